@@ -1,0 +1,107 @@
+"""Labelled input-output tables. Vectors follow the dataset's sector order."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+
+from service.arrays import Array, ratio
+
+Group = Literal["primary", "secondary", "tertiary"]
+
+FINAL_USES = ("household", "government", "gfcf", "inventories", "exports")
+VECTORS = ("output", "value_added", *FINAL_USES, "imports", "net_taxes")
+MATRICES = ("flows", "investment", "capital")
+_SATELLITE = "satellites/"
+
+
+@dataclass(frozen=True)
+class Sector:
+    code: str
+    label: str | None = None
+    group: Group | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """One year. `flows[i, j]` is what sector j buys from sector i, imports included."""
+
+    year: int
+    flows: Array
+    output: Array
+    value_added: Array | None = None
+    household: Array | None = None
+    government: Array | None = None
+    gfcf: Array | None = None
+    inventories: Array | None = None
+    exports: Array | None = None
+    imports: Array | None = None
+    net_taxes: Array | None = None
+    investment: Array | None = None
+    capital: Array | None = None
+    satellites: Mapping[str, Array] = field(default_factory=dict)
+
+    @property
+    def coefficients(self) -> Array:
+        """A = Z / Q by column, 0 where Q is 0. Shape (n, n)."""
+        return ratio(self.flows, self.output)
+
+    @cached_property
+    def final_output(self) -> Array:
+        """NY = Q - Z·1 (Dobrescu 2018, equation 11). Shape (n,)."""
+        return np.asarray(self.output - self.flows.sum(axis=1))
+
+    @cached_property
+    def gva(self) -> Array:
+        """`value_added` where the table gives it, otherwise Q - 1'Z (Dobrescu 2018, equation 10). Shape (n,)."""
+        return self.output - self.flows.sum(axis=0) if self.value_added is None else self.value_added
+
+    def arrays(self) -> dict[str, Array]:
+        """Every array that the table holds, by name; a satellite is named `satellites/<name>`."""
+        given = {name: array for name in (*MATRICES, *VECTORS) if (array := getattr(self, name)) is not None}
+        return given | {_SATELLITE + name: array for name, array in self.satellites.items()}
+
+    @classmethod
+    def from_arrays(cls, year: int, arrays: Mapping[str, Array]) -> Self:
+        """The inverse of `arrays`."""
+        satellites = {name.removeprefix(_SATELLITE): a for name, a in arrays.items() if name.startswith(_SATELLITE)}
+        given = {name: array for name, array in arrays.items() if not name.startswith(_SATELLITE)}
+        return cls(year=year, satellites=satellites, **given)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What is known of a dataset without reading its tables. `fields` are the arrays that every year holds."""
+
+    sectors: tuple[Sector, ...]
+    years: tuple[int, ...]
+    fields: frozenset[str]
+
+    @cached_property
+    def codes(self) -> tuple[str, ...]:
+        return tuple(sector.code for sector in self.sectors)
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """An economy's yearly tables, earliest first."""
+
+    name: str
+    unit: str | None
+    sectors: tuple[Sector, ...]
+    tables: tuple[Table, ...]
+
+    @cached_property
+    def codes(self) -> tuple[str, ...]:
+        return tuple(sector.code for sector in self.sectors)
+
+    @cached_property
+    def years(self) -> tuple[int, ...]:
+        return tuple(table.year for table in self.tables)
+
+    @cached_property
+    def outline(self) -> Outline:
+        fields = frozenset.intersection(*(frozenset(table.arrays()) for table in self.tables))
+        return Outline(self.sectors, self.years, fields)

@@ -1,0 +1,49 @@
+"""What the service tells a caller when something is wrong, or worth a warning."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+class SectoralError(Exception):
+    """A refusal with a stable `code`, and a `detail` that names the place and the way out.
+
+    `pointer` is the JSON Pointer of the request field at fault, where there is one.
+    """
+
+    status = 500
+
+    def __init__(self, code: str, detail: str, pointer: str | None = None) -> None:
+        super().__init__(detail)
+        self.code = code
+        self.detail = detail
+        self.pointer = pointer
+
+
+class InputError(SectoralError):
+    """The input is invalid, or asks for something impossible."""
+
+    status = 422
+
+
+class NotFoundError(SectoralError):
+    status = 404
+
+
+class ConflictError(SectoralError):
+    status = 409
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: the input was accepted, or a result adjusted, and the caller should know."""
+
+    code: str
+    message: str
+    year: int | None = None
+    sector: str | None = None
+
+
+def listing(items: Sequence[object], most: int = 8) -> str:
+    """Join names for a message, cutting a long list short."""
+    shown = ", ".join(str(item) for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most} more"

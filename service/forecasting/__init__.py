@@ -1,0 +1,1 @@
+"""Time-series forecasters, one per file, behind one interface."""

@@ -1,0 +1,17 @@
+"""A panel: time series that share one index."""
+
+from dataclasses import dataclass
+
+from service.arrays import Array
+
+# A year or other whole number, or a label such as "2019Q3", "2019-09" or "2019-09-01".
+Period = int | str
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """`values[t, k]` is series `names[k]` in period `index[t]`, earliest first. NaN marks a missing value."""
+
+    index: tuple[Period, ...]
+    names: tuple[str, ...]
+    values: Array

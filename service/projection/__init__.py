@@ -1,0 +1,1 @@
+"""Forecasts and input-output arithmetic combined into projected tables."""

@@ -1,0 +1,34 @@
+"""Settings, read from `SECTORAL_*` environment variables."""
+
+from pydantic import Field
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from service.errors import InputError
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="SECTORAL_", frozen=True, env_ignore_empty=True)
+
+    database_url: str = "sqlite:///sectoral.db"
+    job_processes: int = Field(2, ge=1)
+    max_attempts: int = Field(3, ge=1)
+
+    max_sectors: int = Field(2_000, ge=1)
+    max_years: int = Field(200, ge=1)
+    max_cells: int = Field(40_000_000, ge=1)
+    max_series: int = Field(5_000, ge=1)
+    max_periods: int = Field(5_000, ge=1)
+    max_horizon_years: int = Field(50, ge=1)
+    max_horizon_periods: int = Field(600, ge=1)
+    max_job_seconds: float = Field(900, gt=0)
+    max_wait_seconds: float = Field(60, ge=0)
+
+    def require_within(self, limit: str, amount: int, what: str, pointer: str | None = None) -> None:
+        """Refuse an `amount` of `what` (a plural noun) above the setting named `limit`."""
+        allowed = getattr(self, limit)
+        if amount > allowed:
+            raise InputError(
+                "limit_exceeded",
+                f"{amount:,} {what} is over the limit of {allowed:,}. Ask for less, or raise SECTORAL_{limit.upper()}.",
+                pointer,
+            )
