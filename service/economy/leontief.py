@@ -1,0 +1,135 @@
+"""The static Leontief model, Q = AQ + NY."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.arrays import Array
+from service.errors import InputError, listing
+
+# Nearer to singular than this, a solution would be mostly rounding error.
+_MARGIN = 1e-9
+_POWER_STEPS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Levels by sector, each of shape (n,)."""
+
+    output: Array
+    gva: Array
+    final_output: Array
+
+
+def require_productive(coefficients: Array, codes: Sequence[str], pointer: str | None = None) -> None:
+    """Refuse an A (n, n) that looks like flows, makes I - A singular, or has a spectral radius of 1 or more."""
+    size = np.abs(coefficients)
+    reach = size.sum(axis=0)
+    if reach.max() < 1 - _MARGIN:
+        return
+    _refuse_flows(coefficients, codes, pointer)
+    # Any norm of any power of |A| that is below 1 bounds the spectral radius, at far less cost than eigenvalues.
+    bound = reach
+    with np.errstate(over="ignore", invalid="ignore"):
+        for _ in range(_POWER_STEPS):
+            bound = bound @ size
+            if bound.max() < 1 - _POWER_STEPS * _MARGIN:
+                return
+
+    roots, vectors = np.linalg.eig(coefficients)
+    if np.abs(roots).max() < 1 - _MARGIN:
+        return
+    nearest = int(np.abs(roots - 1).argmin())
+    singular = abs(roots[nearest] - 1) <= _MARGIN
+    root = nearest if singular else int(np.abs(roots).argmax())
+    # The eigenvector tells which of the sectors that use up their output take part in the failing loop.
+    involved = np.abs(vectors[:, root]) > _MARGIN
+    heavy = involved & (reach >= 1 - _MARGIN)
+    named = listing([f"{codes[j]} ({reach[j]:.6g})" for j in np.flatnonzero(heavy if heavy.any() else involved)])
+    cause = (
+        f"The inputs of these sectors, per unit of output, use up all that they make: {named}. "
+        "Check that each column holds flows divided by that sector's output."
+    )
+    if singular:
+        raise InputError("singular_matrix", f"I - A is singular, so output has no unique solution. {cause}", pointer)
+    raise InputError(
+        "unproductive_matrix",
+        f"The spectral radius of A is {abs(roots[root]):.6g}; it must be below 1. {cause}",
+        pointer,
+    )
+
+
+def _refuse_flows(coefficients: Array, codes: Sequence[str], pointer: str | None) -> None:
+    # Real tables have a few columns that sum past 1 (negative value added), but never most of them.
+    over = np.count_nonzero(coefficients.sum(axis=0) > 1)
+    if coefficients.max() > 1 and 2 * over > np.count_nonzero(coefficients.any(axis=0)):
+        row, column = np.unravel_index(coefficients.argmax(), coefficients.shape)
+        raise InputError(
+            "flows_as_coefficients",
+            f"The coefficients look like flows or percentages: {over} of {len(codes)} columns add up to more than 1, "
+            f"and the cell in row {codes[row]}, column {codes[column]} is {coefficients[row, column]:.6g}. "
+            "Divide each column of flows by that sector's output.",
+            pointer,
+        )
+
+
+def leontief_inverse(coefficients: Array) -> Array:
+    """L = (I - A)^-1, of shape (n, n) (Miller and Blair, chapter 2)."""
+    identity = np.eye(len(coefficients))
+    return _solve(identity - coefficients, identity)
+
+
+def solve(
+    coefficients: Array,
+    final_output_share: Array,
+    gva: float = 1.0,
+    *,
+    other_input_share: Array | float = 0.0,
+    pinned: Mapping[int, float] | None = None,
+) -> Solution:
+    """Solve (I - A)Q = wny·NY, with the level NY such that ΣQ(1 - sca - o) = `gva` (Dobrescu 2013, equation I.23).
+
+    `final_output_share` (n,) is divided by its sum. `other_input_share` is o, the part of a column that is neither
+    intermediate input nor value added. `pinned` maps a sector's position to its share of total output, which is 0
+    for an empty sector; its final output is then the residual Q - AQ. Negative output is returned as it is.
+    """
+    total = final_output_share.sum()
+    if abs(total) <= _MARGIN * np.abs(final_output_share).sum():
+        raise InputError("invalid_shares", "The final output shares add up to 0. Send shares that add up to 1.")
+    demand = final_output_share / total
+    system = -coefficients
+    system.flat[:: len(system) + 1] += 1
+    for sector, share in (pinned or {}).items():
+        system[sector] = -share
+        system[sector, sector] += 1
+        demand[sector] = 0
+    output = _solve(system, demand)
+    for sector, share in (pinned or {}).items():
+        if share == 0:
+            output[sector] = 0
+
+    value_added = output * (1 - coefficients.sum(axis=0) - other_input_share)
+    unit_gva = value_added.sum()
+    if not unit_gva > _MARGIN * np.abs(value_added).sum():
+        raise InputError(
+            "no_value_added",
+            "These final output shares yield no positive value added in total, so no level of output gives the GVA. "
+            "Give more weight to sectors that have output and positive value added.",
+        )
+    output *= gva / unit_gva
+    return Solution(output, value_added * (gva / unit_gva), output - coefficients @ output)
+
+
+def _solve(system: Array, right: Array) -> Array:
+    try:
+        solution = np.asarray(np.linalg.solve(system, right), dtype=np.float64)
+    except np.linalg.LinAlgError:
+        pass
+    else:
+        if np.isfinite(solution).all():
+            return solution
+    raise InputError(
+        "singular_matrix",
+        "I - A is singular, so output has no unique solution. Check for sectors whose inputs use up all their output.",
+    )
