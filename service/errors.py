@@ -2,6 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from http import HTTPStatus
+
+
+def problem(status: int, code: str, detail: str, errors: Sequence[dict[str, str]] = ()) -> dict[str, object]:
+    title = HTTPStatus(status).phrase
+    return {"type": "about:blank", "title": title, "status": status, "code": code, "detail": detail, "errors": errors}
 
 
 class SectoralError(Exception):
@@ -18,6 +24,11 @@ class SectoralError(Exception):
         self.detail = detail
         self.pointer = pointer
 
+    def problem(self) -> dict[str, object]:
+        """The RFC 9457 object."""
+        errors = [] if self.pointer is None else [{"pointer": self.pointer, "message": self.detail}]
+        return problem(self.status, self.code, self.detail, errors)
+
 
 class InputError(SectoralError):
     """The input is invalid, or asks for something impossible."""
@@ -31,6 +42,10 @@ class NotFoundError(SectoralError):
 
 class ConflictError(SectoralError):
     status = 409
+
+
+class UnavailableError(SectoralError):
+    status = 503
 
 
 @dataclass(frozen=True)
@@ -47,3 +62,8 @@ def listing(items: Sequence[object], most: int = 8) -> str:
     """Join names for a message, cutting a long list short."""
     shown = ", ".join(str(item) for item in items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most} more"
+
+
+def json_pointer(*keys: str | int) -> str:
+    """The JSON Pointer (RFC 6901) that follows `keys`, which may be a user's own text."""
+    return "".join("/" + str(key).replace("~", "~0").replace("/", "~1") for key in keys)

@@ -1,9 +1,12 @@
 """Settings, read from `SECTORAL_*` environment variables."""
 
-from pydantic import Field
+from pydantic import Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from service.errors import InputError
+
+# One thread per job: it is faster at these sizes, and the same request gives the same digits in every process.
+ONE_BLAS_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 
 class Settings(BaseSettings):
@@ -23,6 +26,11 @@ class Settings(BaseSettings):
     max_job_seconds: float = Field(900, gt=0)
     max_wait_seconds: float = Field(60, ge=0)
 
+    @property
+    def long_job_processes(self) -> int:
+        """One process is kept for short jobs, unless it is the only one."""
+        return max(1, self.job_processes - 1)
+
     def require_within(self, limit: str, amount: int, what: str, pointer: str | None = None) -> None:
         """Refuse an `amount` of `what` (a plural noun) above the setting named `limit`."""
         allowed = getattr(self, limit)
@@ -32,3 +40,11 @@ class Settings(BaseSettings):
                 f"{amount:,} {what} is over the limit of {allowed:,}. Ask for less, or raise SECTORAL_{limit.upper()}.",
                 pointer,
             )
+
+
+def read_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        faults = [f"SECTORAL_{str(fault['loc'][0]).upper()}: {fault['msg']}." for fault in error.errors()]
+        raise InputError("bad_setting", " ".join(faults)) from None

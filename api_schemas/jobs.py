@@ -1,0 +1,35 @@
+"""Jobs: computations that run outside the request."""
+
+from datetime import datetime
+from typing import Any, Generic, Literal, TypeVar
+
+from api_schemas.common import Problem, Response
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Result = TypeVar("Result")
+
+
+class JobSummary(Response):
+    id: str
+    kind: str
+    status: Status
+    progress: float
+    """The fraction done, from 0 to 1."""
+    dataset_id: str | None
+    series_id: str | None
+    error: Problem | None
+    attempts: int
+    """How often the job has started. It starts again if the process that runs it dies."""
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+class Job(JobSummary, Generic[Result]):
+    request: dict[str, Any]
+    result: Result | None
+    """Present once the job has succeeded."""
+
+
+class ProjectionSummary(JobSummary):
+    request: dict[str, Any]

@@ -1,0 +1,23 @@
+"""What the routes share: the running service's parts."""
+
+from dataclasses import dataclass
+
+from starlette.requests import Request
+
+from service.jobs.queue import Endings
+from service.jobs.submission import Submissions
+from service.settings import Settings
+from service.storage.database import Database
+
+
+@dataclass(frozen=True)
+class Context:
+    settings: Settings
+    database: Database
+    submissions: Submissions
+    endings: Endings
+
+
+def context(request: Request) -> Context:
+    found: Context = request.app.state.context
+    return found

@@ -1,0 +1,61 @@
+"""The OpenAPI document, and Swagger UI served from its package so that it needs no internet."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.openapi.docs import get_swagger_ui_html
+from fastapi.responses import HTMLResponse, RedirectResponse
+from fastapi.staticfiles import StaticFiles
+
+from service.api.problems import MEDIA_TYPE
+
+DESCRIPTION = """
+Projects the sectoral structure of an economy from yearly input-output tables and an aggregate model's totals.
+
+1. `POST /v1/datasets` stores the tables.
+2. `POST /v1/jobs/projection` with `Prefer: wait=30` answers with each sector's output, value added and final output.
+
+Every example on this page works as it stands. The dataset `example` is **synthetic**: 14 sectors, 1989-2016, and no
+country's statistics. The series `example` holds Romania's real final-output shares from Dobrescu (2013).
+"""
+
+
+def _label_problems(document: dict[str, Any]) -> None:
+    """FastAPI files every response model under application/json."""
+    for operations in document["paths"].values():
+        for operation in operations.values():
+            for status, response in operation["responses"].items():
+                if int(status) >= 400 and MEDIA_TYPE not in response["content"]:
+                    response["content"] = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+
+
+def serve_docs(app: FastAPI) -> None:
+    generate = app.openapi
+
+    def openapi() -> dict[str, Any]:
+        document = generate()
+        _label_problems(document)
+        return document
+
+    app.openapi = openapi  # type: ignore[method-assign]
+    package = find_spec("swagger_ui")
+    assert package
+    assert package.origin
+    app.mount("/docs/assets", StaticFiles(directory=Path(package.origin).parent / "static"))
+
+    @app.get("/docs", include_in_schema=False)
+    def docs() -> HTMLResponse:
+        return get_swagger_ui_html(
+            openapi_url="openapi.json",
+            title="Sectoral API",
+            swagger_js_url="docs/assets/swagger-ui-bundle.js",
+            swagger_css_url="docs/assets/swagger-ui.css",
+            swagger_favicon_url="docs/assets/favicon-32x32.png",
+            swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True, "defaultModelsExpandDepth": 0},
+        )
+
+    @app.get("/", include_in_schema=False)
+    def home() -> RedirectResponse:
+        return RedirectResponse("docs")

@@ -1,0 +1,68 @@
+"""Datasets."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from api_schemas.common import Page
+from api_schemas.datasets import Dataset, DatasetRequest, StoredTable
+from service.api.bodies import JsonRoute, json_response, page_response
+from service.api.context import context
+from service.api.parameters import Cascade, Cursor, DeletedId, Id, Limit, body_example, example
+from service.api.problems import documented
+from service.economy.checks import check_dataset
+from service.economy.tables import MATRICES, VECTORS
+from service.jobs import conversion
+from service.storage import datasets
+from service.storage.deletion import delete_source
+
+router = APIRouter(prefix="/datasets", tags=["Datasets"], route_class=JsonRoute)
+
+_EXAMPLE = {
+    "name": "Two sectors (synthetic)",
+    "unit": "million RON",
+    "sectors": [{"code": "1", "label": "Agriculture"}, {"code": "2", "label": "Industry"}],
+    "tables": [{"year": 2016, "flows": [[10, 30], [20, 80]], "output": [100, 250]}],
+}
+
+
+@router.post("", status_code=201, response_model=Dataset)
+def create_dataset(request: Request, body: Annotated[DatasetRequest, body_example(_EXAMPLE)]) -> Response:
+    """Store yearly input-output tables. What is unusual in them comes back in `warnings`."""
+    dataset = conversion.dataset(body, context(request).settings)
+    warnings = check_dataset(dataset)
+    with context(request).database.writing() as connection:
+        stored = datasets.add(connection, dataset, warnings)
+    return json_response(stored, 201, {"Location": f"/v1/datasets/{stored['id']}"})
+
+
+@router.get("", response_model=Page[Dataset])
+def list_datasets(request: Request, limit: Limit = 100, cursor: Cursor = None) -> Response:
+    """The posted datasets, newest first. The synthetic example is not listed; its id is `example`."""
+    with context(request).database.reading() as connection:
+        return page_response(*datasets.summaries(connection, limit, cursor))
+
+
+@router.get("/{id}", response_model=Dataset, responses=documented(404))
+def get_dataset(request: Request, id: Id) -> Response:
+    """A dataset's sectors, years and warnings."""
+    with context(request).database.reading() as connection:
+        return json_response(dict(datasets.summary(connection, id)))
+
+
+@router.get("/{id}/tables/{year}", response_model=StoredTable, responses=documented(404))
+def get_table(request: Request, id: Id, year: Annotated[int, Path(openapi_examples=example(2016))]) -> Response:
+    """One year's table, as it was posted."""
+    with context(request).database.reading() as connection:
+        table = datasets.table(connection, datasets.summary(connection, id), year)
+    arrays = {name: array for name, array in table.arrays().items() if name in MATRICES + VECTORS}
+    return json_response({"year": year, **arrays} | ({"satellites": table.satellites} if table.satellites else {}))
+
+
+@router.delete("/{id}", status_code=204, responses=documented(404, 409))
+async def delete_dataset(request: Request, id: DeletedId, cascade: Cascade = False) -> None:
+    """Delete a dataset. While results or unfinished jobs use it, this needs `cascade=true`."""
+    service = context(request)
+    for job_id in await run_in_threadpool(delete_source, service.database, "dataset", id, cascade=cascade):
+        service.endings.announce(job_id)

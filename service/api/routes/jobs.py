@@ -1,0 +1,161 @@
+"""Jobs: one submission route per kind, and the routes that all kinds share."""
+
+import asyncio
+import time
+from contextlib import suppress
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Header, Query, Request, Response
+from sqlalchemy import RowMapping
+from starlette.concurrency import run_in_threadpool
+
+from api_schemas.common import Page
+from api_schemas.jobs import Job, JobSummary, Status
+from service.api.bodies import JsonRoute, json_response, page_response, stored_json
+from service.api.context import Context, context
+from service.api.parameters import (
+    PRINTABLE,
+    Cursor,
+    DeletedId,
+    Filter,
+    Id,
+    Limit,
+    Prefer,
+    body_example,
+    seconds_to_wait,
+)
+from service.api.problems import documented
+from service.jobs.kind import JobKind
+from service.jobs.kinds import KINDS
+from service.storage import jobs
+from service.storage.database import Database
+from service.storage.models import new_id
+
+router = APIRouter(prefix="/jobs", tags=["Jobs"], route_class=JsonRoute)
+
+AnyJob = Job[dict[str, Any]]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        pattern=PRINTABLE,
+        description="Makes a retry safe: the same key and body give the same job.",
+    ),
+]
+
+_POLL_SECONDS = 1.0
+
+
+def _read(database: Database, job_id: str) -> RowMapping:
+    with database.reading() as connection:
+        return jobs.get(connection, job_id)
+
+
+async def _read_when_ended(service: Context, job_id: str, seconds: float, signal: asyncio.Event) -> RowMapping:
+    """The job as it is when it ends, or after `seconds`."""
+    deadline = time.monotonic() + seconds
+    while True:
+        if (remaining := deadline - time.monotonic()) > 0:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(min(remaining, _POLL_SECONDS)):
+                    await signal.wait()
+        signal.clear()
+        job = await run_in_threadpool(_read, service.database, job_id)
+        if job["status"] not in jobs.UNFINISHED or time.monotonic() >= deadline:
+            return job
+
+
+def _job_response(job: RowMapping, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    stored = {name: stored_json(job[name]) for name in ("request", "result")}
+    return json_response(dict(job) | stored, status, headers)
+
+
+def _add_submission_route(kind: JobKind[Any]) -> None:
+    async def submit(
+        request: Request, body: Any, prefer: Prefer = None, idempotency_key: IdempotencyKey = None
+    ) -> Response:
+        service, proposed_id = context(request), new_id()
+        seconds = min(seconds_to_wait(prefer), service.settings.max_wait_seconds)
+        # Watching starts first, because a short job can end before `submit` returns.
+        with service.endings.watch(proposed_id) as signal:
+            job_id = await run_in_threadpool(service.submissions.submit, proposed_id, kind, body, idempotency_key)
+            if job_id == proposed_id:
+                job = await _read_when_ended(service, job_id, seconds, signal)
+            else:
+                job = await _read_earlier(service, job_id, seconds)
+        ended = seconds > 0 and job["status"] not in jobs.UNFINISHED
+        return _job_response(job, 200 if ended else 202, {"Location": f"/v1/jobs/{job_id}"})
+
+    submit.__annotations__["body"] = Annotated[kind.request, body_example(kind.example)]
+    job_model = Job[kind.result]  # type: ignore[name-defined]
+    router.add_api_route(
+        f"/{kind.name}",
+        submit,
+        methods=["POST"],
+        name=f"submit_{kind.name}",
+        summary=kind.summary,
+        description=kind.description,
+        status_code=202,
+        response_model=job_model,
+        response_description="Accepted. `Location` is where to ask for the job.",
+        responses={200: {"model": job_model, "description": "The job ended within `Prefer: wait`."}} | documented(409),
+    )
+
+
+async def _read_earlier(service: Context, job_id: str, seconds: float) -> RowMapping:
+    with service.endings.watch(job_id) as signal:
+        # It may have ended long ago, so look before waiting.
+        signal.set()
+        return await _read_when_ended(service, job_id, seconds, signal)
+
+
+for _kind in KINDS.values():
+    _add_submission_route(_kind)
+
+
+@router.get("", response_model=Page[JobSummary])
+def list_jobs(
+    request: Request,
+    kind: Filter = None,
+    status: Annotated[Status | None, Query(description="List only those that match.")] = None,
+    dataset_id: Filter = None,
+    limit: Limit = 100,
+    cursor: Cursor = None,
+) -> Response:
+    """Jobs, newest first, without their requests and results."""
+    with context(request).database.reading() as connection:
+        return page_response(
+            *jobs.summaries(connection, limit, cursor, kind=kind, status=status, dataset_id=dataset_id)
+        )
+
+
+@router.get("/{id}", response_model=AnyJob, responses=documented(404))
+async def get_job(request: Request, id: Id, prefer: Prefer = None) -> Response:
+    """A job, with its result or error once it has ended."""
+    service = context(request)
+    return _job_response(
+        await _read_earlier(service, id, min(seconds_to_wait(prefer), service.settings.max_wait_seconds))
+    )
+
+
+def _cancel(database: Database, job_id: str) -> RowMapping:
+    with database.writing() as connection:
+        jobs.cancel(connection, job_id)
+        return jobs.get(connection, job_id)
+
+
+@router.post("/{id}/cancel", response_model=AnyJob, responses=documented(404))
+async def cancel_job(request: Request, id: Id) -> Response:
+    """Stop a job. One that has already ended stays as it is, so check `status` in the answer."""
+    job = await run_in_threadpool(_cancel, context(request).database, id)
+    context(request).endings.announce(id)
+    return _job_response(job)
+
+
+@router.delete("/{id}", status_code=204, responses=documented(404, 409))
+def delete_job(request: Request, id: DeletedId) -> None:
+    """Delete a job that has ended, with its result. Its idempotency key becomes free."""
+    with context(request).database.writing() as connection:
+        jobs.remove(connection, id)

@@ -1,0 +1,44 @@
+"""Projections: the results of projection jobs that succeeded."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Request, Response
+
+from api_schemas.common import Page
+from api_schemas.jobs import ProjectionSummary
+from api_schemas.projections import ProjectedTable, ProjectionResult
+from service.api.bodies import JsonRoute, json_response, page_response, stored_json
+from service.api.context import context
+from service.api.parameters import Cursor, Filter, Id, Limit, example
+from service.api.problems import documented
+from service.jobs.projected import projected_table
+from service.storage import jobs
+
+router = APIRouter(prefix="/projections", tags=["Projections"], route_class=JsonRoute)
+
+
+@router.get("", response_model=Page[ProjectionSummary])
+def list_projections(
+    request: Request, dataset_id: Filter = None, limit: Limit = 100, cursor: Cursor = None
+) -> Response:
+    """Projections, newest first. The projection of the synthetic example is not listed; its id is `example`."""
+    wanted = {"kind": "projection", "status": "succeeded", "dataset_id": dataset_id}
+    with context(request).database.reading() as connection:
+        found, next_cursor = jobs.summaries(connection, limit, cursor, with_request=True, **wanted)
+    return page_response([dict(job) | {"request": stored_json(job["request"])} for job in found], next_cursor)
+
+
+@router.get("/{id}", response_model=ProjectionResult, responses=documented(404, 409))
+def get_projection(request: Request, id: Id) -> Response:
+    """A projection's result. Its id is its job's id."""
+    with context(request).database.reading() as connection:
+        return json_response(stored_json(jobs.projection(connection, id)["result"]))
+
+
+@router.get("/{id}/years/{year}", response_model=ProjectedTable, responses=documented(404, 409))
+def get_projected_year(
+    request: Request, id: Id, year: Annotated[int, Path(openapi_examples=example(2017))]
+) -> Response:
+    """One projected year, with its coefficient matrix and Leontief inverse."""
+    with context(request).database.reading() as connection:
+        return json_response(projected_table(connection, id, year))

@@ -1,0 +1,58 @@
+"""Panels of time series."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from api_schemas.common import Page
+from api_schemas.series import Series, SeriesRequest, SeriesSummary
+from service.api.bodies import JsonRoute, json_response, page_response
+from service.api.context import context
+from service.api.parameters import Cascade, Cursor, DeletedId, Id, Limit, body_example
+from service.api.problems import documented
+from service.jobs import conversion
+from service.storage import series
+from service.storage.deletion import delete_source
+
+router = APIRouter(prefix="/series", tags=["Series"], route_class=JsonRoute)
+
+_EXAMPLE = {
+    "name": "Growth (synthetic)",
+    "index": [2011, 2012, 2013, 2014, 2015, 2016],
+    "columns": {"gdp": [1.1, 0.6, 3.5, 3.1, 3.9, 4.8]},
+}
+
+
+@router.post("", status_code=201, response_model=SeriesSummary)
+def create_series(request: Request, body: Annotated[SeriesRequest, body_example(_EXAMPLE)]) -> Response:
+    """Store a panel of time series, to forecast by its id."""
+    panel = conversion.panel(body, context(request).settings)
+    with context(request).database.writing() as connection:
+        stored = series.add(connection, body.name, panel)
+    return json_response(stored, 201, {"Location": f"/v1/series/{stored['id']}"})
+
+
+@router.get("", response_model=Page[SeriesSummary])
+def list_series(request: Request, limit: Limit = 100, cursor: Cursor = None) -> Response:
+    """The posted panels, newest first. The bundled Romanian shares are not listed; their id is `example`."""
+    with context(request).database.reading() as connection:
+        return page_response(*series.summaries(connection, limit, cursor))
+
+
+@router.get("/{id}", response_model=Series, responses=documented(404))
+def get_series(request: Request, id: Id) -> Response:
+    """A panel with its values."""
+    with context(request).database.reading() as connection:
+        summary, panel = series.load(connection, id)
+    return json_response(
+        summary | {"index": panel.index, "columns": dict(zip(panel.names, panel.values.T, strict=True))}
+    )
+
+
+@router.delete("/{id}", status_code=204, responses=documented(404, 409))
+async def delete_series(request: Request, id: DeletedId, cascade: Cascade = False) -> None:
+    """Delete a panel. While results or unfinished jobs use it, this needs `cascade=true`."""
+    service = context(request)
+    for job_id in await run_in_threadpool(delete_source, service.database, "series", id, cascade=cascade):
+        service.endings.announce(job_id)

@@ -1,0 +1,1 @@
+"""What the commands of `sectoral` do. `service.cli` names them and their options."""

@@ -1,0 +1,84 @@
+"""Run one stored job from start to end."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from sqlalchemy import Connection
+
+from service.arrays import Progress
+from service.errors import SectoralError
+from service.jobs.inputs import Inputs
+from service.jobs.kinds import KINDS
+from service.settings import Settings
+from service.storage import jobs
+from service.storage.database import UNAVAILABLE, Database
+from service.storage.encoding import to_json
+
+Value = TypeVar("Value")
+logger = logging.getLogger(__name__)
+
+_RETRY_SECONDS = 0.5
+_PROGRESS_SECONDS = 0.2
+
+
+def _patiently(action: Callable[[], Value]) -> Value:
+    """Outlast a database that is down. The job's time limit bounds the wait."""
+    while True:
+        try:
+            return action()
+        except UNAVAILABLE as error:
+            logger.warning("The database is unavailable; trying again: %s", getattr(error, "orig", error))
+            time.sleep(_RETRY_SECONDS)
+
+
+def _progress_reporter(database: Database, job_id: str) -> Progress:
+    reported = time.monotonic()
+
+    def report(fraction: float) -> None:
+        nonlocal reported
+        if time.monotonic() - reported >= _PROGRESS_SECONDS:
+            # Progress is not worth losing the work for.
+            with suppress(*UNAVAILABLE), database.writing() as connection:
+                jobs.set_progress(connection, job_id, min(max(float(fraction), 0.0), 1.0))
+            reported = time.monotonic()
+
+    return report
+
+
+def execute(database: Database, settings: Settings, job_id: str) -> None:
+    """On return the job has ended, by this run or another."""
+
+    def write(change: Callable[[Connection], Value]) -> Value:
+        def transaction() -> Value:
+            with database.writing() as connection:
+                return change(connection)
+
+        return _patiently(transaction)
+
+    job = write(lambda connection: jobs.claim(connection, job_id))
+    if job is None:
+        return
+    try:
+        if job["attempts"] > settings.max_attempts:
+            detail = (
+                f"The process running this job died {settings.max_attempts} times, most likely for lack of memory. "
+                "Ask for less, or give the service more."
+            )
+            raise SectoralError("job_crashed", detail)
+        kind = KINDS[job["kind"]]
+        request = kind.request.model_validate_json(job["request"])
+        outcome = _patiently(
+            lambda: kind.run(request, Inputs(database, settings, _progress_reporter(database, job_id)))
+        )
+        result = to_json(outcome.result)
+        write(lambda connection: jobs.succeed(connection, job_id, result, outcome.matrices))
+        return
+    except SectoralError as error:
+        failure = error
+    except Exception:
+        logger.exception("Job %s failed unexpectedly", job_id)
+        failure = SectoralError("internal_error", f"The job hit a fault in the service. Its log names job {job_id}.")
+    write(lambda connection: jobs.fail(connection, job_id, failure))

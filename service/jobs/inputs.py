@@ -1,0 +1,63 @@
+"""What a job kind may read."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import Connection, RowMapping
+
+from service.arrays import Array, Progress
+from service.economy.tables import Dataset, Outline, Table
+from service.errors import ConflictError, InputError, NotFoundError
+from service.forecasting.panel import Panel
+from service.settings import Settings
+from service.storage import datasets, jobs, series
+from service.storage.database import Database
+
+
+class Inputs:
+    """Stored data, the settings, and a way to report progress. It lives as long as one check or one run."""
+
+    def __init__(self, database: Database, settings: Settings, progress: Progress = lambda fraction: None) -> None:
+        self.settings = settings
+        self.progress = progress
+        self._database = database
+        self._summaries: dict[str, RowMapping] = {}
+
+    @contextmanager
+    def _reading(self, pointer: str) -> Iterator[Connection]:
+        # A missing resource is a fault of the request's field, not of its URL.
+        try:
+            with self._database.reading() as connection:
+                yield connection
+        except (NotFoundError, ConflictError) as error:
+            raise InputError(error.code, error.detail, pointer) from None
+
+    def _summary(self, dataset_id: str) -> RowMapping:
+        if dataset_id not in self._summaries:
+            with self._reading("/dataset_id") as connection:
+                self._summaries[dataset_id] = datasets.summary(connection, dataset_id)
+        return self._summaries[dataset_id]
+
+    def outline(self, dataset_id: str) -> Outline:
+        return datasets.outline(self._summary(dataset_id))
+
+    def checksum(self, dataset_id: str) -> str:
+        return str(self._summary(dataset_id)["checksum"])
+
+    def dataset(self, dataset_id: str) -> Dataset:
+        summary = self._summary(dataset_id)
+        with self._reading("/dataset_id") as connection:
+            return datasets.load(connection, summary)
+
+    def table(self, dataset_id: str, year: int) -> Table:
+        summary = self._summary(dataset_id)
+        with self._reading("/year") as connection:
+            return datasets.table(connection, summary, year)
+
+    def panel(self, series_id: str) -> Panel:
+        with self._reading("/series_id") as connection:
+            return series.load(connection, series_id)[1]
+
+    def matrices(self, job_id: str, key: str) -> dict[str, Array]:
+        with self._reading("/year") as connection:
+            return jobs.matrices(connection, job_id, key)

@@ -1,0 +1,82 @@
+"""Queries on datasets."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection, RowMapping, bindparam, insert, select
+
+from service.economy.tables import Dataset, Outline, Sector, Table
+from service.errors import NotFoundError, Notice, listing
+from service.storage import rows
+from service.storage.encoding import pack, to_json, unpack
+from service.storage.models import dataset_tables, datasets, new_id, now
+
+_SUMMARY = select(datasets).where(datasets.c.id == bindparam("id"))
+_TABLES = (
+    select(dataset_tables.c.year, dataset_tables.c.arrays)
+    .where(dataset_tables.c.dataset_id == bindparam("id"))
+    .order_by(dataset_tables.c.year)
+)
+
+
+def checksum(dataset: Dataset) -> str:
+    """A digest of all that decides a result. Names, labels and the unit do not."""
+    digest = hashlib.sha256(to_json([[sector.code, sector.group] for sector in dataset.sectors]))
+    for table in dataset.tables:
+        for name, array in sorted(table.arrays().items()):
+            digest.update(to_json([table.year, name]))
+            # Adding 0 turns -0.0 into 0.0.
+            digest.update((array + 0.0).astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+def add(
+    connection: Connection, dataset: Dataset, warnings: Sequence[Notice], dataset_id: str | None = None
+) -> dict[str, Any]:
+    """Store a checked dataset and return its summary."""
+    row = {
+        "id": dataset_id or new_id(),
+        "name": dataset.name,
+        "unit": dataset.unit,
+        "sectors": dataset.sectors,
+        "years": dataset.years,
+        "fields": sorted(dataset.outline.fields),
+        "checksum": checksum(dataset),
+        "warnings": warnings,
+        "created_at": now(),
+    }
+    connection.execute(insert(datasets), row)
+    for table in dataset.tables:
+        blob = pack(table.arrays())
+        connection.execute(insert(dataset_tables), {"dataset_id": row["id"], "year": table.year, "arrays": blob})
+    return row
+
+
+def summary(connection: Connection, dataset_id: str) -> RowMapping:
+    return rows.one(connection, _SUMMARY, "dataset", dataset_id)
+
+
+def summaries(connection: Connection, limit: int, cursor: str | None) -> tuple[Sequence[RowMapping], str | None]:
+    return rows.page(connection, select(datasets), datasets, limit, cursor)
+
+
+def outline(summary: RowMapping) -> Outline:
+    sectors = tuple(Sector(**sector) for sector in summary["sectors"])
+    return Outline(sectors, tuple(summary["years"]), frozenset(summary["fields"]))
+
+
+def load(connection: Connection, summary: RowMapping) -> Dataset:
+    stored = connection.execute(_TABLES, {"id": summary["id"]})
+    tables = tuple(Table.from_arrays(year, unpack(blob)) for year, blob in stored)
+    if not tables:
+        raise rows.missing("dataset", summary["id"])
+    return Dataset(summary["name"], summary["unit"], outline(summary).sectors, tables)
+
+
+def table(connection: Connection, summary: RowMapping, year: int) -> Table:
+    if year not in summary["years"]:
+        detail = f"The dataset has no table for {year}. Its years are {listing(summary['years'], 40)}."
+        raise NotFoundError("year_not_found", detail)
+    row = rows.one(connection, _TABLES.where(dataset_tables.c.year == year), "dataset", summary["id"])
+    return Table.from_arrays(year, unpack(row["arrays"]))

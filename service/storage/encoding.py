@@ -1,0 +1,49 @@
+"""The two stored formats: JSON, and named arrays in binary (see docs/architecture.md)."""
+
+import math
+import struct
+from collections.abc import Mapping
+
+import numpy as np
+import orjson
+
+from service.arrays import Array
+
+_MAGIC = b"SCTL"
+_VERSION = 1
+_PREFIX = struct.Struct("<4sII")
+
+
+def _plain(value: object) -> object:
+    # orjson writes only C-contiguous arrays itself.
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    raise TypeError(f"{type(value).__name__} has no JSON form")
+
+
+def to_json(value: object) -> bytes:
+    """JSON with arrays as lists, dataclasses as objects, and NaN and infinity as null."""
+    return orjson.dumps(value, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_UTC_Z)
+
+
+def pack(arrays: Mapping[str, Array]) -> bytes:
+    header = orjson.dumps([[name, array.shape] for name, array in arrays.items()])
+    # Padding puts the numbers on an 8-byte boundary, where they can be used in place.
+    header += b" " * (-(_PREFIX.size + len(header)) % 8)
+    numbers = [np.asarray(array, dtype="<f8").tobytes() for array in arrays.values()]
+    return b"".join([_PREFIX.pack(_MAGIC, _VERSION, len(header)), header, *numbers])
+
+
+def unpack(blob: bytes) -> dict[str, Array]:
+    """Read-only views into `blob`."""
+    magic, version, header_size = _PREFIX.unpack_from(blob)
+    if (magic, version) != (_MAGIC, _VERSION):
+        raise ValueError(f"Stored arrays are in an unknown format: {magic!r}, version {version}")
+    start = _PREFIX.size + header_size
+    numbers = np.frombuffer(blob, dtype="<f8", offset=start)
+    arrays, offset = {}, 0
+    for name, shape in orjson.loads(blob[_PREFIX.size : start]):
+        size = math.prod(shape)
+        arrays[name] = numbers[offset : offset + size].reshape(shape)
+        offset += size
+    return arrays

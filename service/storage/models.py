@@ -1,0 +1,123 @@
+"""The database's tables. Every change here needs a migration."""
+
+import secrets
+import time
+from datetime import UTC, datetime
+
+from sqlalchemy import (
+    JSON,
+    Column,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+)
+
+# The bundled examples have ids that start with this; generated ids are hexadecimal.
+EXAMPLE = "example"
+
+
+def new_id() -> str:
+    """An id that sorts by the time of its making, so that it doubles as a list's cursor."""
+    return f"{time.time_ns():016x}{secrets.token_hex(6)}"
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+class Moment(TypeDecorator[datetime]):
+    """A time that comes back in UTC from every database; SQLite forgets the zone."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        if value is None:
+            return None
+        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+datasets = Table(
+    "datasets",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("unit", Text),
+    Column("sectors", JSON, nullable=False),
+    Column("years", JSON, nullable=False),
+    Column("fields", JSON, nullable=False),
+    Column("checksum", Text, nullable=False),
+    Column("warnings", JSON, nullable=False),
+    Column("created_at", Moment, nullable=False),
+)
+
+dataset_tables = Table(
+    "dataset_tables",
+    metadata,
+    Column("dataset_id", Text, ForeignKey("datasets.id", ondelete="CASCADE"), primary_key=True),
+    Column("year", Integer, primary_key=True),
+    Column("arrays", LargeBinary, nullable=False),
+)
+
+series = Table(
+    "series",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("periods", JSON, nullable=False),
+    Column("names", JSON, nullable=False),
+    Column("warnings", JSON, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("arrays", LargeBinary, nullable=False),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("kind", Text, nullable=False),
+    Column("status", Text, nullable=False, index=True),
+    Column("progress", Double, nullable=False),
+    Column("lane", Text, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("dataset_id", Text, ForeignKey("datasets.id", ondelete="SET NULL"), index=True),
+    Column("series_id", Text, ForeignKey("series.id", ondelete="SET NULL"), index=True),
+    Column("idempotency_key", Text, unique=True),
+    Column("error", JSON(none_as_null=True)),
+    Column("created_at", Moment, nullable=False),
+    Column("started_at", Moment),
+    Column("finished_at", Moment),
+    # JSON kept as bytes, here and in `result`, goes into responses without being parsed.
+    Column("request", LargeBinary, nullable=False),
+)
+
+job_results = Table(
+    "job_results",
+    metadata,
+    Column("job_id", Text, ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    Column("result", LargeBinary, nullable=False),
+)
+
+job_matrices = Table(
+    "job_matrices",
+    metadata,
+    Column("job_id", Text, ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("arrays", LargeBinary, nullable=False),
+)

@@ -1,0 +1,64 @@
+"""Bring a database's schema up to date."""
+
+import time
+from functools import cache
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, exc
+
+from service.errors import ConflictError, UnavailableError
+from service.storage.database import Database
+
+_MIGRATIONS = Path(__file__).resolve().parents[2] / "migrations"
+
+
+@cache
+def _revisions() -> list[str]:
+    """Newest first."""
+    return [script.revision for script in ScriptDirectory(str(_MIGRATIONS)).walk_revisions()]
+
+
+def _revision(connection: Connection) -> str | None:
+    return MigrationContext.configure(connection).get_current_revision()
+
+
+def is_migrated(database: Database) -> bool:
+    with database.reading() as connection:
+        return _revision(connection) == _revisions()[0]
+
+
+def _use_write_ahead_log(database: Database) -> None:
+    # SQLite does not wait for the lock that this switch needs, and another process may be making the same switch.
+    for tries_left in reversed(range(50)):
+        try:
+            with database.reading() as connection:
+                connection.exec_driver_sql("PRAGMA journal_mode=WAL")
+            return
+        except exc.OperationalError as error:
+            if not tries_left or "locked" not in str(error):
+                raise
+            time.sleep(0.1)
+
+
+def migrate(database: Database) -> None:
+    """Apply the missing migrations in one transaction. Processes that start together take turns."""
+    try:
+        _migrate(database)
+    except exc.DBAPIError as error:
+        detail = f"Cannot open the database {database.url}: {str(error.orig).strip()}. Check SECTORAL_DATABASE_URL."
+        raise UnavailableError("database_unavailable", detail) from None
+
+
+def _migrate(database: Database) -> None:
+    _use_write_ahead_log(database)
+    with database.writing() as connection:
+        if (revision := _revision(connection)) not in (None, *_revisions()):
+            detail = f"The database has schema {revision}, which a newer Sectoral wrote. Upgrade Sectoral to open it."
+            raise ConflictError("database_too_new", detail)
+        config = Config(attributes={"connection": connection})
+        config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+        command.upgrade(config, "head")

@@ -1,0 +1,49 @@
+"""Queries on panels of time series."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sqlalchemy import Connection, bindparam, insert, select
+
+from service.errors import Notice
+from service.forecasting.panel import Panel
+from service.storage import rows
+from service.storage.encoding import pack, unpack
+from service.storage.models import new_id, now, series
+
+_ROW = select(series).where(series.c.id == bindparam("id"))
+
+
+def _summary(row: Mapping[Any, Any]) -> dict[str, Any]:
+    periods = row["periods"]
+    extent = {"series": row["names"], "periods": len(periods), "first_period": periods[0], "last_period": periods[-1]}
+    return {name: row[name] for name in ("id", "name", "warnings", "created_at")} | extent
+
+
+def add(
+    connection: Connection, name: str, panel: Panel, warnings: Sequence[Notice] = (), series_id: str | None = None
+) -> dict[str, Any]:
+    """Store a panel and return its summary."""
+    row = {
+        "id": series_id or new_id(),
+        "name": name,
+        "periods": panel.index,
+        "names": panel.names,
+        "warnings": warnings,
+        "created_at": now(),
+        "arrays": pack({"values": panel.values}),
+    }
+    connection.execute(insert(series), row)
+    return _summary(row)
+
+
+def load(connection: Connection, series_id: str) -> tuple[dict[str, Any], Panel]:
+    """The summary and the panel."""
+    row = rows.one(connection, _ROW, "series", series_id)
+    return _summary(row), Panel(tuple(row["periods"]), tuple(row["names"]), unpack(row["arrays"])["values"])
+
+
+def summaries(connection: Connection, limit: int, cursor: str | None) -> tuple[list[dict[str, Any]], str | None]:
+    query = select(*(column for column in series.c if column.name != "arrays"))
+    found, next_cursor = rows.page(connection, query, series, limit, cursor)
+    return [_summary(row) for row in found], next_cursor
