@@ -1,0 +1,38 @@
+"""Forecasts of a panel of time series."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from api_schemas.common import Flag, Integer, Name, Notice, Request, Response
+from api_schemas.forecasters import FittedModel, LsvarOptions
+from api_schemas.series import SeriesData
+
+
+class PanelRequest(Request):
+    """A request about a stored panel or an inline one."""
+
+    series_id: Name | None = None
+    """A stored panel. Give this or `series`."""
+    series: SeriesData | None = None
+
+    @model_validator(mode="after")
+    def _one_panel(self) -> Self:
+        if (self.series_id is None) == (self.series is None):
+            raise ValueError("Give exactly one of series_id and series")
+        return self
+
+
+class LsvarRequest(LsvarOptions, PanelRequest):
+    horizon: Annotated[Integer, Field(ge=1)]
+    """Periods ahead."""
+    normalize: Flag = False
+    """Treat the series as shares: divide each period's forecasts by their sum before forecasting the next."""
+
+
+class ForecastResult(Response):
+    index: list[int | str]
+    """The periods ahead, written like the history's."""
+    forecast: dict[str, list[float]]
+    models: dict[str, FittedModel]
+    warnings: list[Notice]

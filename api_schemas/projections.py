@@ -1,0 +1,135 @@
+"""Projections of an economy's sectoral structure. Vectors follow the dataset's sector order."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from api_schemas.common import Integer, Name, Notice, Number, Request, Response, Year
+from api_schemas.forecasters import FittedModel, Forecasters, LsvarMethod
+
+ProjectionMethod = Annotated[Forecasters, Field(discriminator="name")]
+Group = Literal["primary", "secondary", "tertiary"]
+
+
+class MacroYear(Request):
+    """One year of the aggregate model's path, in the dataset's unit. A method warns of totals that it does not use."""
+
+    year: Year
+    gva: Annotated[Number, Field(gt=0)]
+    """Gross value added of the whole economy."""
+    household: Number | None = None
+    government: Number | None = None
+    gfcf: Number | None = None
+    """Gross fixed capital formation."""
+    inventories: Number | None = None
+    exports: Number | None = None
+    imports: Number | None = None
+    """As a positive number."""
+    net_taxes: Number | None = None
+    """Taxes less subsidies on products."""
+
+
+class ProjectionRequest(Request):
+    dataset_id: Name
+    horizon: Annotated[Integer, Field(ge=1)]
+    """Years after the dataset's last table."""
+    method: ProjectionMethod = LsvarMethod(name="lsvar")
+    macro: list[MacroYear] | None = None
+    """The aggregate model's path, for every projected year. Without it the result has shares and no levels."""
+    on_implausible: Literal["repair", "report"] = "repair"
+    """`repair` caps a column sum that reaches 1, and pins a sector whose output would be negative at its previous
+    share. `report` returns the method's own numbers. Both warn."""
+
+
+class ProjectedSector(Response):
+    code: str
+    label: str | None
+    group: Group | None
+    """The dataset's group or, when the codes are 1 to 14, that of Dobrescu (2018)."""
+
+
+class GroupShares(Response):
+    output_share: float
+    gva_share: float
+    final_output_share: float
+
+
+class Adjustments(Response):
+    """What was done to a year's raw forecasts."""
+
+    row_factor: float
+    """Multiplied the raw row sums, so that they add up to the same total as the column sums."""
+    column_factor: float
+    """Multiplied the raw column sums, so that they add up to half the forecast total, before any cap."""
+    share_sum: float
+    """The sum of the raw final output shares, by which they were divided."""
+    margin_step: float
+    """The share of the way from last year's sums to the forecast that A went: 1 unless its zeros blocked RAS."""
+    ras_iterations: int
+    ras_residual: float
+    """The largest margin error over the largest margin."""
+    capped_sectors: list[str]
+    """Sectors whose column sum was capped."""
+    pinned_sectors: list[str]
+    """Sectors that kept their previous output share, empty ones included. Their final output is the residual."""
+
+
+class ProjectedYear(Response):
+    """One year. The levels are in the dataset's unit, and `null` without `macro`."""
+
+    year: int
+    row_sums: list[float]
+    """Of the technical coefficients A."""
+    column_sums: list[float]
+    """Of A: intermediate inputs per unit of output."""
+    final_output_share: list[float]
+    output_share: list[float]
+    gva_share: list[float]
+    gva_to_output: list[float | None]
+    """`gva_share` over `output_share`, so 1 is the national mean; `null` for a sector with no output."""
+    groups: dict[Group, GroupShares] | None
+    """`null` unless every sector has a group."""
+    held_sectors: list[str]
+    """Sectors whose raw row and column sums were held, because their forecast was impossible."""
+    adjustments: Adjustments
+    output: list[float] | None
+    gva: list[float] | None
+    final_output: list[float] | None
+    """Output less intermediate use. It is negative for a product that is mostly imported."""
+    net_intersectoral_flows: list[float] | None
+    """Intermediate sales less intermediate purchases: `gva = final_output + net_intersectoral_flows - other_inputs`."""
+    other_inputs: list[float] | None
+    """Costs that are neither flows nor value added, such as taxes on inputs. 0 unless tables give `value_added`."""
+
+
+class ProjectedTable(ProjectedYear):
+    coefficients: list[list[float]]
+    """A: `coefficients[i][j]` is what sector j buys from sector i per unit of its output."""
+    leontief: list[list[float]]
+    """The inverse of I - A."""
+
+
+class Provenance(Response):
+    """What it takes to get the same numbers again."""
+
+    dataset_id: str
+    checksum: str
+    """The dataset's."""
+    dataset_name: str
+    unit: str | None
+    base_year: int
+    """The year of the last table."""
+    version: str
+    """The service's."""
+    options: dict[str, Any]
+    """The request's options, with every default filled in."""
+
+
+class ProjectionResult(Response):
+    sectors: list[ProjectedSector]
+    years: list[ProjectedYear]
+    models: dict[str, FittedModel]
+    """By series: `sra<code>` and `sca<code>` are A's row and column sums, `total` is the sum of them all, and
+    `wny<code>` is a share of final output. Empty for `no-change`."""
+    warnings: list[Notice]
+    provenance: Provenance

@@ -1,0 +1,83 @@
+"""The interface that every forecaster offers, and the checks that they share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from service.arrays import Array
+from service.errors import InputError, Notice, listing
+from service.forecasting.panel import Panel, Period
+
+
+@dataclass(frozen=True)
+class Task:
+    """What is asked of a forecaster.
+
+    With `normalize`, each period's forecasts are divided by their sum before they serve as history for the next
+    (Dobrescu 2013). With `in_sample`, the forecast also holds the fitted values.
+    """
+
+    horizon: int
+    normalize: bool = False
+    in_sample: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """`values[h, k]` is series k, h + 1 periods ahead; `lower` and `upper` bound it, where a forecaster can.
+
+    `models` describes each series' model in plain values, by series name. `fitted[t, k]` is the one-step prediction
+    of the history, NaN where there is none.
+    """
+
+    values: Array
+    models: Mapping[str, Mapping[str, Any]]
+    warnings: tuple[Notice, ...] = ()
+    lower: Array | None = None
+    upper: Array | None = None
+    fitted: Array | None = None
+
+
+class Forecaster(Protocol):
+    """A frozen dataclass of options. An error's pointer starts at those options, as in `/lags/sra8`."""
+
+    def check(self, index: Sequence[Period], names: Sequence[str]) -> float:
+        """Refuse what can be refused without the values, and guess the seconds that a forecast takes."""
+
+    def forecast(self, panel: Panel, task: Task) -> Forecast:
+        """Fit the panel, which has passed `check`, and continue it."""
+
+
+def require_history(index: Sequence[Period], least: int, method: str, pointer: str | None = None) -> None:
+    if len(index) < least:
+        raise InputError(
+            "history_too_short",
+            f"{method} needs at least {least} periods, and {index[0]} to {index[-1]} is {len(index)}. "
+            "Give a longer history, or use no-change.",
+            pointer,
+        )
+
+
+def require_complete(panel: Panel, method: str, start: int = 0) -> None:
+    """Refuse missing values from row `start` on, naming each series and period."""
+    missing = np.isnan(panel.values[start:])
+    if missing.any():
+        periods = panel.index[start:]
+        places = [f"{panel.names[k]} in {periods[missing[:, k].argmax()]}" for k in np.flatnonzero(missing.any(axis=0))]
+        raise InputError(
+            "missing_values",
+            f"{method} cannot work with missing values: {listing(places)}. Fill them, or leave those series out.",
+        )
+
+
+def normalized(values: Array, ahead: int) -> Array:
+    """One period's forecasts, divided by their sum."""
+    total = values.sum()
+    if total <= 1e-12 * np.abs(values).sum():
+        raise InputError(
+            "cannot_normalize",
+            f"The forecasts for step {ahead} add up to {total:.6g}, so they are not shares. Turn normalize off.",
+        )
+    return np.asarray(values / total)

@@ -1,0 +1,26 @@
+"""The forecast that every other must beat: nothing changes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.forecasting.forecaster import Forecast, Task, normalized, require_complete
+from service.forecasting.panel import Panel, Period
+
+
+@dataclass(frozen=True)
+class NoChange:
+    """y(T + h) = y(T). Only the last period must be complete."""
+
+    def check(self, index: Sequence[Period], names: Sequence[str]) -> float:
+        return 0.0
+
+    def forecast(self, panel: Panel, task: Task) -> Forecast:
+        require_complete(panel, "no-change", start=-1)
+        last = normalized(panel.values[-1], 1) if task.normalize else panel.values[-1]
+        return Forecast(
+            values=np.tile(last, (task.horizon, 1)),
+            models={name: {"method": "no-change"} for name in panel.names},
+            fitted=np.vstack([np.full_like(last, np.nan), panel.values[:-1]]) if task.in_sample else None,
+        )

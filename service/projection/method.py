@@ -1,0 +1,94 @@
+"""The interface of a projection method: a costly `fit` of the history, then a cheap `solve` for each scenario."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+import numpy as np
+
+from service.arrays import Progress
+from service.economy.tables import Dataset, Outline
+from service.errors import Notice
+from service.projection.scenario import Scenario
+from service.projection.structure import Structure
+
+
+@dataclass(frozen=True)
+class Options:
+    """What every method is told. `repair` mends an impossible economy; `report` only warns of it."""
+
+    horizon: int
+    on_implausible: Literal["repair", "report"] = "repair"
+
+    def years(self, history: Sequence[int]) -> range:
+        return range(history[-1] + 1, history[-1] + 1 + self.horizon)
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """The years ahead. `gva` is each year's total, which turns a structure into levels; it is empty when unknown."""
+
+    years: tuple[Structure, ...]
+    gva: Mapping[int, float]
+    warnings: tuple[Notice, ...]
+
+
+class Fitted(Protocol):
+    @property
+    def models(self) -> Mapping[str, Mapping[str, Any]]:
+        """The fitted models in plain values, by name."""
+
+    def solve(self, scenario: Scenario) -> Projection:
+        """Project under `scenario`. It changes nothing, so one fit can serve many calls."""
+
+
+class Method(Protocol):
+    """A frozen dataclass of options. An error's pointer starts at those options."""
+
+    def check(self, outline: Outline) -> float:
+        """Refuse what can be refused without the tables, and guess the seconds that fitting their history takes."""
+
+    def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> Fitted:
+        """Do all the work that no scenario changes, on a dataset that has passed `check`."""
+
+
+@dataclass(frozen=True, eq=False)
+class FixedStructures:
+    """The fit of a method whose shares follow from history alone, so that a scenario only sets the level."""
+
+    years: tuple[Structure, ...]
+    models: Mapping[str, Mapping[str, Any]]
+    warnings: tuple[Notice, ...]
+
+    def solve(self, scenario: Scenario) -> Projection:
+        years = [entry.year for entry in self.years]
+        scenario.check(years)
+        return Projection(self.years, scenario.gva(), (*self.warnings, *scenario.unused(years)))
+
+
+def implausible(year: Structure, codes: Sequence[str]) -> list[Notice]:
+    """Warn of each negative output, and of each other negative value added, that a year is left with."""
+    output, notices = year.levels["output"], []
+    for k in np.flatnonzero(np.minimum(output, year.gva_share) < 0):
+        code, what, share = (
+            ("negative_output", "output", year.output_share[k])
+            if output[k] < 0
+            else ("negative_value_added", "value added", year.gva_share[k])
+        )
+        message = f"Sector {codes[k]} has negative {what} in {year.year}: {share:.3%} of the total."
+        notices.append(Notice(code, message, year.year, codes[k]))
+    return notices
+
+
+def empty_sectors(dataset: Dataset) -> list[Notice]:
+    """Warn that each sector with no output in the last table keeps none."""
+    last = dataset.tables[-1]
+    return [
+        Notice(
+            "empty_sector",
+            f"Sector {code} has no output in {last.year}, and keeps none. What others buy of its product is imported.",
+            last.year,
+            code,
+        )
+        for code in (dataset.codes[k] for k in np.flatnonzero(last.output == 0))
+    ]

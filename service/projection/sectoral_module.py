@@ -1,0 +1,76 @@
+"""The sectoral module of the Romanian macromodel (Dobrescu 2018), for any forecaster."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from service.arrays import Progress
+from service.economy.leontief import require_productive
+from service.economy.tables import Dataset, Outline
+from service.errors import InputError
+from service.forecasting.forecaster import Forecast, Forecaster, Task
+from service.forecasting.panel import Panel
+from service.projection.history import history, margin_names, share_names
+from service.projection.margins import MatrixPath
+from service.projection.method import FixedStructures, Options, empty_sectors, implausible
+from service.projection.outputs import OutputPath
+from service.projection.structure import group_members, other_input_share, structure
+
+
+@dataclass(frozen=True)
+class SectoralModule:
+    """Forecast A's margins and the final output shares, rebuild A by RAS, and solve (I - A)Q = wny·NY.
+
+    `forecaster` sees the series `sra<code>`, `sca<code>`, `total` and `wny<code>` as one panel. With `shares`, that
+    forecaster takes the `wny<code>` instead, and with `feed_back` it normalises them as it goes (Dobrescu 2013).
+    """
+
+    forecaster: Forecaster
+    shares: Forecaster | None = None
+    feed_back: bool = False
+
+    def check(self, outline: Outline) -> float:
+        margins, shares = margin_names(outline.codes), share_names(outline.codes)
+        if self.shares is None:
+            return self.forecaster.check(outline.years, margins + shares)
+        return self.forecaster.check(outline.years, margins) + self.shares.check(outline.years, shares)
+
+    def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> FixedStructures:
+        codes, last, repair = dataset.codes, dataset.tables[-1], options.on_implausible == "repair"
+        panel, split = history(dataset), 2 * len(codes) + 1
+        forecast = self._forecast(panel, split, options.horizon)
+        warnings = [*empty_sectors(dataset), *forecast.warnings]
+        other_inputs, members = other_input_share(last), group_members(dataset.sectors)
+        matrix = MatrixPath(last.coefficients, codes, repair, warnings)
+        outputs = OutputPath(last.output, panel.values[-1, split:], other_inputs, codes, repair, warnings)
+
+        years = []
+        for year, values in zip(options.years(dataset.years), forecast.values, strict=True):
+            made = matrix.advance(year, values[:split])
+            try:
+                require_productive(matrix.coefficients, codes)
+                pinned = outputs.advance(year, matrix.coefficients, values[split:])
+            except InputError as error:
+                raise InputError(error.code, f"The forecasts for {year} cannot be solved. {error.detail}") from None
+            solved = structure(year, matrix.coefficients, outputs.output_share, other_inputs, members)
+            made = replace(made, share_sum=float(values[split:].sum()), pinned_sectors=pinned)
+            years.append(replace(solved, held_sectors=matrix.held_sectors, adjustments=made))
+            warnings += implausible(solved, codes)
+            if progress:
+                progress(len(years) / options.horizon)
+        return FixedStructures(tuple(years), forecast.models, tuple(warnings))
+
+    def _forecast(self, panel: Panel, split: int, horizon: int) -> Forecast:
+        if self.shares is None:
+            return self.forecaster.forecast(panel, Task(horizon))
+        margins = self.forecaster.forecast(
+            Panel(panel.index, panel.names[:split], panel.values[:, :split]), Task(horizon)
+        )
+        shares = self.shares.forecast(
+            Panel(panel.index, panel.names[split:], panel.values[:, split:]), Task(horizon, normalize=self.feed_back)
+        )
+        return Forecast(
+            np.hstack([margins.values, shares.values]),
+            {**margins.models, **shares.models},
+            margins.warnings + shares.warnings,
+        )

@@ -1,0 +1,119 @@
+"""A projected year: a whole table per unit of GVA, and the indicators that follow from it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import get_args
+
+import numpy as np
+
+from service.arrays import Array, ratio
+from service.economy.tables import Group, Sector, Table
+from service.errors import InputError
+
+GROUPS: tuple[Group, ...] = get_args(Group)
+
+# The three domains of the 14 sectors (Dobrescu 2018, IV.7).
+_GROUP_OF_CODE = {str(code): GROUPS[(code > 3) + (code > 8)] for code in range(1, 15)}
+
+
+@dataclass(frozen=True)
+class Adjustments:
+    """What was done to a year's raw forecasts. The defaults mean that nothing was."""
+
+    row_factor: float = 1.0
+    column_factor: float = 1.0
+    share_sum: float = 1.0
+    margin_step: float = 1.0
+    ras_iterations: int = 0
+    ras_residual: float = 0.0
+    capped_sectors: tuple[str, ...] = ()
+    pinned_sectors: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """One year of an economy whose GVA adds up to 1: multiply `levels` by the total to have money.
+
+    `coefficients` has shape (n, n), and every vector (n,).
+    """
+
+    year: int
+    coefficients: Array
+    row_sums: Array
+    column_sums: Array
+    output_share: Array
+    gva_share: Array
+    final_output_share: Array
+    gva_to_output: Array
+    groups: dict[Group, dict[str, float]] | None
+    levels: dict[str, Array]
+    held_sectors: tuple[str, ...] = ()
+    adjustments: Adjustments = field(default_factory=Adjustments)
+
+
+def sector_groups(sectors: Sequence[Sector]) -> list[Group | None]:
+    """Each sector's own group or, when the codes are 1 to 14, the paper's."""
+    papers = _GROUP_OF_CODE if {sector.code for sector in sectors} == _GROUP_OF_CODE.keys() else {}
+    return [sector.group or papers.get(sector.code) for sector in sectors]
+
+
+def group_members(sectors: Sequence[Sector]) -> Array | None:
+    """1 where a sector belongs to a group, in shape (3, n); None unless every sector has a group."""
+    groups = sector_groups(sectors)
+    return None if None in groups else np.array([[float(own == group) for own in groups] for group in GROUPS])
+
+
+def other_input_share(table: Table) -> Array:
+    """o = 1 - sca - value_added / Q: taxes on inputs and the like. 0 without `value_added`, as in the papers."""
+    if table.value_added is None:
+        return np.zeros(len(table.output))
+    return ratio(table.output - table.flows.sum(axis=0) - table.value_added, table.output)
+
+
+def structure(
+    year: int, coefficients: Array, output: Array, other_inputs: Array, members: Array | None = None
+) -> Structure:
+    """Complete a year from A, Q at any scale, o, and the groups' `members` (Dobrescu 2018).
+
+    GVA = Q(1 - sca - o) (equation 10a), NY = Q - AQ (11), and the net inter-sectoral flows are what a sector sells to
+    the others less what it buys from them, NIF = AQ - sca·Q (4), so that GVA = NY + NIF - oQ (6).
+    """
+    column_sums = coefficients.sum(axis=0)
+    margin = 1 - column_sums - other_inputs
+    total, least = output @ margin, 1e-9 * np.abs(output).sum()
+    if not (total > least and abs(output @ (1 - column_sums)) > least and abs(output.sum()) > least):
+        raise InputError(
+            "no_value_added",
+            f"The economy projected for {year} has no positive value added, or no final output, to share out. "
+            "Check that the last table's flows, output and value added are in one unit.",
+        )
+    output = output / total
+    gva, sales = output * margin, coefficients @ output
+    final_output = output - sales
+    shares = {
+        "output_share": output / output.sum(),
+        "gva_share": gva,
+        "final_output_share": final_output / final_output.sum(),
+    }
+    groups = None
+    if members is not None:
+        sums = (members @ np.array(list(shares.values())).T).tolist()
+        groups = {group: dict(zip(shares, row, strict=True)) for group, row in zip(GROUPS, sums, strict=True)}
+    return Structure(
+        year=year,
+        coefficients=coefficients,
+        row_sums=coefficients.sum(axis=1),
+        column_sums=column_sums,
+        output_share=shares["output_share"],
+        gva_share=gva,
+        final_output_share=shares["final_output_share"],
+        gva_to_output=ratio(gva, shares["output_share"], undefined=np.nan),
+        groups=groups,
+        levels={
+            "output": output,
+            "gva": gva,
+            "final_output": final_output,
+            "net_intersectoral_flows": sales - column_sums * output,
+            "other_inputs": other_inputs * output,
+        },
+    )
