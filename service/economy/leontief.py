@@ -28,7 +28,7 @@ def require_productive(coefficients: Array, codes: Sequence[str], pointer: str |
     reach = size.sum(axis=0)
     if reach.max() < 1 - _MARGIN:
         return
-    _refuse_flows(coefficients, codes, pointer)
+    refuse_flows(coefficients, codes, pointer)
     # Any norm of any power of |A| that is below 1 bounds the spectral radius, at far less cost than eigenvalues.
     bound = reach
     with np.errstate(over="ignore", invalid="ignore"):
@@ -46,7 +46,9 @@ def require_productive(coefficients: Array, codes: Sequence[str], pointer: str |
     # The eigenvector tells which of the sectors that use up their output take part in the failing loop.
     involved = np.abs(vectors[:, root]) > _MARGIN
     heavy = involved & (reach >= 1 - _MARGIN)
-    named = listing([f"{codes[j]} ({reach[j]:.6g})" for j in np.flatnonzero(heavy if heavy.any() else involved)])
+    named = listing(
+        [f"{codes[j]} ({reach[j]:.6g})" for j in np.flatnonzero(heavy if heavy.any() else involved).tolist()]
+    )
     cause = (
         f"The inputs of these sectors, per unit of output, use up all that they make: {named}. "
         "Check that each column holds flows divided by that sector's output."
@@ -60,11 +62,12 @@ def require_productive(coefficients: Array, codes: Sequence[str], pointer: str |
     )
 
 
-def _refuse_flows(coefficients: Array, codes: Sequence[str], pointer: str | None) -> None:
+def refuse_flows(coefficients: Array, codes: Sequence[str], pointer: str | None = None) -> None:
+    """Refuse an A (n, n) in which a cell and most column sums are above 1."""
     # Real tables have a few columns that sum past 1 (negative value added), but never most of them.
     over = np.count_nonzero(coefficients.sum(axis=0) > 1)
     if coefficients.max() > 1 and 2 * over > np.count_nonzero(coefficients.any(axis=0)):
-        row, column = np.unravel_index(coefficients.argmax(), coefficients.shape)
+        row, column = divmod(int(coefficients.argmax()), len(codes))
         raise InputError(
             "flows_as_coefficients",
             f"The coefficients look like flows or percentages: {over} of {len(codes)} columns add up to more than 1, "

@@ -149,7 +149,7 @@ def _balance(
             refuse_blocks(matrix, rows, columns, allowed, wording)
         core, steps = newton(core, *targets, allowed / 2, most - iterations)
         iterations += steps
-    balanced[live_rows[:, None] & live_columns] = core.ravel()
+    balanced[np.outer(live_rows, live_columns)] = core.ravel()
     return balanced, iterations
 
 

@@ -78,7 +78,7 @@ def _multiplier(positive: Array, negative: Array, target: Array) -> Array:
     Where p is 0 it is -n/target, the correction of Temurshoev, Miller and Bouwmeester (2013).
     """
     half = (np.abs(target) + np.sqrt(target * target + 4 * positive * negative)) / 2
-    return np.where(target >= 0, half / positive, negative / half)
+    return np.asarray(np.where(target >= 0, half / positive, negative / half))
 
 
 def newton(matrix: Array, rows: Array, columns: Array, allowed: float, most: int) -> tuple[Array, int]:

@@ -1,0 +1,35 @@
+"""The `solver` job: each sector's output, value added and final output for one year."""
+
+from pydantic import Field
+
+from api_schemas.common import Matrix, Name, Notice, Request, Response, Vector, Year
+
+
+class SolverRequest(Request):
+    """Give `coefficients`, or `dataset_id` and `year`."""
+
+    coefficients: Matrix | None = None
+    """A, by rows: `coefficients[i][j]` is what sector j buys from sector i per unit of its own output."""
+    dataset_id: Name | None = None
+    year: Year | None = None
+    final_output_share: Vector
+    """Each sector's part of final output. The shares are divided by their sum, and some may be negative."""
+    gva: float = Field(strict=True, gt=0, le=1e100)
+    """The economy's gross value added, which sets the level of the solution."""
+
+
+class SolverResult(Response):
+    sectors: list[str] | None
+    """The order of every vector; `null` for posted `coefficients`."""
+    output: list[float]
+    gva: list[float]
+    """Adds up to the requested `gva`."""
+    final_output: list[float]
+    """Output less intermediate use, Q - AQ."""
+    output_share: list[float | None]
+    """A share is `null` when its total is 0."""
+    gva_share: list[float | None]
+    final_output_share: list[float | None]
+    gva_to_output: list[float | None]
+    """`gva_share` over `output_share`; `null` for a sector with no output."""
+    warnings: list[Notice]

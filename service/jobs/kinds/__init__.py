@@ -1,0 +1,16 @@
+"""The job kinds. Each is a module of this package that exposes `KIND`."""
+
+from importlib import import_module
+from typing import Any
+
+from service.jobs.kind import JobKind
+
+# One line per kind, in the order of the API docs.
+_MODULES: list[str] = [
+    "projection",
+    "lsvar",
+    "ras",
+    "solver",
+]
+
+KINDS: dict[str, JobKind[Any]] = {name: import_module(f"{__name__}.{name}").KIND for name in _MODULES}
