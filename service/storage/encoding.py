@@ -12,6 +12,8 @@ from service.arrays import Array
 _MAGIC = b"SCTL"
 _VERSION = 1
 _PREFIX = struct.Struct("<4sII")
+# The keys of a database row are a subclass of str.
+_JSON_OPTIONS = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_UTC_Z | orjson.OPT_NON_STR_KEYS
 
 
 def _plain(value: object) -> object:
@@ -23,7 +25,7 @@ def _plain(value: object) -> object:
 
 def to_json(value: object) -> bytes:
     """JSON with arrays as lists, dataclasses as objects, and NaN and infinity as null."""
-    return orjson.dumps(value, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_UTC_Z)
+    return orjson.dumps(value, default=_plain, option=_JSON_OPTIONS)
 
 
 def pack(arrays: Mapping[str, Array]) -> bytes:
