@@ -12,7 +12,7 @@ Lags = Annotated[Integer, Field(ge=0, le=1_000_000)]
 class LsvarOptions(Request):
     max_lags: Lags | None = None
     """Start the search here, if it is below the (T - 2) // 2 lags that T periods allow."""
-    lags: dict[str, Lags] = {}
+    lags: dict[str, Lags] = Field(default_factory=dict)
     """Lags to use outright, by series name; an unstable result gets a warning. A projection's series are `sra<code>`,
     `sca<code>`, `wny<code>` and `total`."""
 

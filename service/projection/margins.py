@@ -31,7 +31,7 @@ class MatrixPath:
 
     @property
     def held_sectors(self) -> tuple[str, ...]:
-        return tuple(self._codes[k] for k in np.flatnonzero(self._held))
+        return tuple(self._codes[k] for k in np.flatnonzero(self._held).tolist())
 
     def advance(self, year: int, forecast: Array) -> Adjustments:
         """Move to `year`, given the forecast of the row sums, the column sums and their total: shape (2n + 1,)."""
@@ -59,7 +59,7 @@ class MatrixPath:
         # RAS cannot fill an empty row or column, so its forecast is 0 whatever its history.
         rows, columns = forecast = np.where(self._filled, forecast, 0.0)
         impossible = (rows <= 0) | (columns <= 0) | (columns >= 1)
-        for k in np.flatnonzero(impossible & ~self._held):
+        for k in np.flatnonzero(impossible & ~self._held).tolist():
             message = (
                 f"Sector {self._codes[k]} is forecast a row sum of {rows[k]:.4g} and a column sum of {columns[k]:.4g} "
                 f"in {year}. Both are held at their values of {year - 1} from then on."
@@ -76,7 +76,7 @@ class MatrixPath:
     def _cap(self, year: int, columns: Array) -> tuple[str, ...]:
         """Warn of column sums of 1 or more, and when repairing, cap them in place and give their sectors."""
         capped = []
-        for k in np.flatnonzero(columns >= 1):
+        for k in np.flatnonzero(columns >= 1).tolist():
             code = self._codes[k]
             finding = f"Balancing gives sector {code} a column sum of {columns[k]:.4f} in {year}"
             if not self._repair:

@@ -69,7 +69,7 @@ class FixedStructures:
 def implausible(year: Structure, codes: Sequence[str]) -> list[Notice]:
     """Warn of each negative output, and of each other negative value added, that a year is left with."""
     output, notices = year.levels["output"], []
-    for k in np.flatnonzero(np.minimum(output, year.gva_share) < 0):
+    for k in np.flatnonzero(np.minimum(output, year.gva_share) < 0).tolist():
         code, what, share = (
             ("negative_output", "output", year.output_share[k])
             if output[k] < 0

@@ -1,0 +1,88 @@
+"""Time a four-year LSVAR projection beside the peer libraries: `python -m benchmarks.speed`."""
+
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import orjson
+from threadpoolctl import threadpool_limits
+
+from api_schemas.datasets import DatasetRequest
+from benchmarks import peer
+from service.forecasting.lsvar import Lsvar
+from service.jobs import conversion
+from service.jobs.kinds.projection import projected_years
+from service.projection.method import Options
+from service.projection.scenario import Macro, Scenario
+from service.projection.sectoral_module import SectoralModule
+from service.settings import Settings
+from tests.support.service import running_service
+from tests.support.shared import shared_json
+
+FILES = ("data/scoreboard/oecd_POL.json.gz", "data/detailed/ons_GBR_104.json.gz")
+HORIZON, ROUNDS, REPEATS = 4, 5, 5
+HEADERS = {"Content-Type": "application/json", "Prefer": "wait=60"}
+
+
+def timed(work, *arguments):
+    start = time.perf_counter()
+    answer = work(*arguments)
+    return time.perf_counter() - start, answer
+
+
+def arithmetic(dataset, scenario):
+    return projected_years(SectoralModule(Lsvar()).fit(dataset, Options(HORIZON)).solve(scenario))
+
+
+def post(client, path, content):
+    return orjson.loads(client.post(path, content=content, headers=HEADERS).raise_for_status().content)
+
+
+def require_agreement(years, expected):
+    shares = [[year["output_share"], year["gva_share"]] for year in years]
+    np.testing.assert_allclose(shares, expected, atol=1e-6, rtol=0)
+
+
+def measure(client, body):
+    """Median seconds of each part. The parts take turns, so that a busy machine slows them alike."""
+    dataset = conversion.dataset(DatasetRequest.model_validate(body), Settings())
+    macro = [{"year": year, "gva": 1e6} for year in Options(HORIZON).years(dataset.years)]
+    scenario = Scenario(tuple(Macro(**entry) for entry in macro))
+    flows, outputs = (np.array([getattr(table, name) for table in dataset.tables]) for name in ("flows", "output"))
+    request = {"horizon": HORIZON, "method": {"name": "lsvar"}, "macro": macro}
+    times = {"peer": [], "arithmetic": [], "job": [], "upload": []}
+    for _ in range(ROUNDS):
+        seconds, expected = timed(peer.project, flows, outputs, dataset.tables[-1].gva, HORIZON)
+        times["peer"].append(seconds)
+        for _ in range(REPEATS):
+            seconds, years = timed(arithmetic, dataset, scenario)
+            times["arithmetic"].append(seconds)
+        require_agreement(years, expected)
+        for _ in range(REPEATS):
+            seconds, stored = timed(post, client, "/v1/datasets", orjson.dumps(body))
+            times["upload"].append(seconds)
+            content = orjson.dumps(request | {"dataset_id": stored["id"]})
+            seconds, job = timed(post, client, "/v1/jobs/projection", content)
+            times["job"].append(seconds)
+        require_agreement(job["result"]["years"], expected)
+    return {part: median(seconds) for part, seconds in times.items()}
+
+
+def main():
+    print("| Sectors × years | Peer | Arithmetic | Whole job | Posting the dataset |\n|---|---|---|---|---|")
+    with (
+        threadpool_limits(1),
+        tempfile.TemporaryDirectory() as folder,
+        running_service(Path(folder)) as service,
+    ):
+        for body in map(shared_json, FILES):
+            ms = {part: seconds * 1e3 for part, seconds in measure(service.client, body).items()}
+            ours = " | ".join(f"{ms[part]:.1f} ms, {ms['peer'] / ms[part]:.0f}×" for part in ("arithmetic", "job"))
+            size = f"{len(body['sectors'])} × {len(body['tables'])}"
+            print(f"| {size} | {ms['peer']:,.0f} ms | {ours} | {ms['upload']:.0f} ms |")
+
+
+if __name__ == "__main__":
+    main()
