@@ -5,6 +5,7 @@ import json
 from api_schemas.common import Problem
 from api_schemas.jobs import Job
 from service.jobs.kinds import KINDS
+from tests.support.service import eventually
 
 WAIT = {"Prefer": "wait=60"}
 
@@ -45,9 +46,9 @@ def ended_job(client, kind, body):
 
 def run_job(client, kind, body):
     """The result of a job that must succeed, checked against its schema."""
-    job = ended_job(client, kind, body)
-    assert job["status"] == "succeeded", job["error"]
-    return job["result"]
+    ended = ended_job(client, kind, body)
+    assert ended["status"] == "succeeded", ended["error"]
+    return ended["result"]
 
 
 def refusal(client, kind, body):
@@ -55,7 +56,33 @@ def refusal(client, kind, body):
     response = post(client, f"/v1/jobs/{kind}", body, WAIT)
     if response.status_code != 200:
         return problem_of(response, 422)
-    job = response.json()
-    assert job["status"] == "failed", job
-    assert job["error"]["status"] == 422, job["error"]
-    return job["error"]
+    ended = response.json()
+    assert ended["status"] == "failed", ended
+    assert ended["error"]["status"] == 422, ended["error"]
+    return ended["error"]
+
+
+def submit(client, kind, body, headers=None):
+    """The id of an accepted job."""
+    response = post(client, f"/v1/jobs/{kind}", body, headers)
+    assert response.status_code == 202, response.text
+    return response.json()["id"]
+
+
+def job(client, job_id, headers=None):
+    response = client.get(f"/v1/jobs/{job_id}", headers=headers)
+    assert response.status_code == 200, response.text
+    return response.json()
+
+
+def wait_until_running(client, job_id, attempts=1):
+    def is_running():
+        found = job(client, job_id)
+        assert found["status"] in ("queued", "running"), found["error"]
+        return found["status"] == "running" and found["attempts"] == attempts
+
+    eventually(is_running)
+
+
+def listed_ids(client, collection, **filters):
+    return [item["id"] for item in client.get(f"/v1/{collection}", params={"limit": 1000, **filters}).json()["items"]]
