@@ -9,13 +9,19 @@ import numpy as np
 import pymrio
 from ipfn.ipfn import ipfn
 from statsmodels.tsa.ar_model import AutoReg
+from statsmodels.tsa.tsatools import lagmat
+
+
+def has_full_rank(series, order):
+    lagged = lagmat(series, order, trim="both")
+    return np.linalg.matrix_rank(np.column_stack([np.ones(len(lagged)), lagged])) == order + 1
 
 
 def lsvar(series, horizon):
     if np.ptp(series) > 0:
         for order in range((len(series) - 2) // 2, 0, -1):
             fit = AutoReg(series, order).fit()
-            if np.abs(fit.roots).min() > 1 and np.linalg.matrix_rank(fit.model._x) == order + 1:
+            if np.abs(fit.roots).min() > 1 and has_full_rank(series, order):
                 return fit.forecast(horizon)
     return np.full(horizon, series[-1])
 
