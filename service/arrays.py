@@ -18,4 +18,5 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, undefined: float = 0.0) 
     if bottom.all():
         return top / bottom
     quotient = np.full(np.broadcast_shapes(top.shape, bottom.shape), undefined)
-    return np.divide(top, bottom, out=quotient, where=bottom != 0)
+    np.divide(top, bottom, out=quotient, where=bottom != 0)
+    return quotient

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from service.jobs.conversion import pointer_to
+from service.errors import json_pointer
 
 _MOST_ERRORS = 50
 _MESSAGES = {
@@ -55,6 +55,6 @@ def field_errors(errors: Sequence[Mapping[str, Any]], body: Any) -> list[dict[st
     for error in errors[:_MOST_ERRORS]:
         source, *location = error["loc"]
         path = _path(location, body, error["type"]) if source == "body" else [source, *location[:1]]
-        pointer = "".join(pointer_to("", str(step)[:200]) for step in path)
+        pointer = json_pointer(*(str(step)[:200] for step in path))
         described.setdefault(pointer, f"{_message(error)}{_place(path, body)}.")
     return [{"pointer": pointer, "message": message} for pointer, message in described.items()]

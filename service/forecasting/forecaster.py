@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, Progress
 from service.errors import InputError, Notice, listing
 from service.forecasting.panel import Panel, Period
 
@@ -22,6 +22,7 @@ class Task:
     horizon: int
     normalize: bool = False
     in_sample: bool = False
+    progress: Progress = lambda fraction: None
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from service.arrays import Array
+from service.arrays import Array, Progress
 from service.errors import InputError, Notice, json_pointer, listing
 from service.forecasting.autoregression import RANK_TOLERANCE, fit_orders
 from service.forecasting.forecaster import Forecast, Task, normalized, require_complete, require_history
@@ -55,7 +55,7 @@ class Lsvar:
 
     def forecast(self, panel: Panel, task: Task) -> Forecast:
         require_complete(panel, "lsvar")
-        models = self._fit(panel)
+        models = self._fit(panel, task.progress)
         roots = largest_roots(models.coefficients)
         by_series = np.ascontiguousarray(models.coefficients.T)
         described = zip(panel.names, models.lags.tolist(), models.intercepts.tolist(), roots.tolist(), strict=True)
@@ -81,7 +81,7 @@ class Lsvar:
         longest = (periods - 2) // 2
         return longest if self.max_lags is None else min(longest, self.max_lags)
 
-    def _fit(self, panel: Panel) -> _Models:
+    def _fit(self, panel: Panel, progress: Progress) -> _Models:
         periods, count = panel.values.shape
         given = np.array([self.lags.get(name, -1) for name in panel.names]) if self.lags else np.full(count, -1)
         longest = self._longest(periods)
@@ -90,6 +90,7 @@ class Lsvar:
         for order in range(longest, 0, -_ORDERS_AT_ONCE):
             searching = np.flatnonzero((given < 0) & (models.lags == 0))
             _choose(models, panel.values, searching, order, min(order, _ORDERS_AT_ONCE), stable_only=True)
+            progress(1 - max(order - _ORDERS_AT_ONCE, 0) / longest)
         for order in set(self.lags.values()) - {0}:
             _choose(models, panel.values, np.flatnonzero(given == order), order, 1, stable_only=False)
         for k in np.flatnonzero(given > models.lags):

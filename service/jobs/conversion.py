@@ -8,15 +8,10 @@ from api_schemas import datasets
 from api_schemas.series import SeriesData
 from service.arrays import Array
 from service.economy.tables import MATRICES, VECTORS, Dataset, Sector, Table
-from service.errors import InputError
+from service.errors import InputError, json_pointer
 from service.forecasting.panel import Panel
 from service.forecasting.periods import check_index
 from service.settings import Settings
-
-
-def pointer_to(parent: str, key: str) -> str:
-    """The JSON Pointer of a member whose name the caller chose."""
-    return f"{parent}/{key.replace('~', '~0').replace('/', '~1')}"
 
 
 def _last_part(pointer: str) -> str:
@@ -83,7 +78,7 @@ def _table(table: datasets.Table, codes: Sequence[str], pointer: str) -> Table:
         if (values := getattr(table, name)) is not None
     }
     satellites = {
-        name: vector(values, size, pointer_to(f"{pointer}/satellites", name), f"{place} satellite {name!r}")
+        name: vector(values, size, pointer + json_pointer("satellites", name), f"{place} satellite {name!r}")
         for name, values in (table.satellites or {}).items()
     }
     return Table(year=table.year, satellites=satellites, **arrays)
@@ -102,7 +97,7 @@ def panel(data: SeriesData, settings: Settings, pointer: str = "") -> Panel:
     except InputError as error:
         raise InputError(error.code, error.detail, f"{pointer}/index") from None
     columns = [
-        vector(values, len(index), pointer_to(f"{pointer}/columns", name), f"Series {name!r}")
+        vector(values, len(index), pointer + json_pointer("columns", name), f"Series {name!r}")
         for name, values in data.columns.items()
     ]
     return Panel(index, tuple(data.columns), np.column_stack(columns))

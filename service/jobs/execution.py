@@ -41,7 +41,7 @@ def _progress_reporter(database: Database, job_id: str) -> Progress:
         nonlocal reported
         if time.monotonic() - reported >= _PROGRESS_SECONDS:
             # Progress is not worth losing the work for.
-            with suppress(*UNAVAILABLE), database.writing() as connection:
+            with suppress(*UNAVAILABLE), database.writing(durable=False) as connection:
                 jobs.set_progress(connection, job_id, min(max(float(fraction), 0.0), 1.0))
             reported = time.monotonic()
 
@@ -51,14 +51,14 @@ def _progress_reporter(database: Database, job_id: str) -> Progress:
 def execute(database: Database, settings: Settings, job_id: str) -> None:
     """On return the job has ended, by this run or another."""
 
-    def write(change: Callable[[Connection], Value]) -> Value:
+    def write(change: Callable[[Connection], Value], *, durable: bool = True) -> Value:
         def transaction() -> Value:
-            with database.writing() as connection:
+            with database.writing(durable=durable) as connection:
                 return change(connection)
 
         return _patiently(transaction)
 
-    job = write(lambda connection: jobs.claim(connection, job_id))
+    job = write(lambda connection: jobs.claim(connection, job_id), durable=False)
     if job is None:
         return
     try:

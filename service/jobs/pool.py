@@ -12,6 +12,9 @@ from service.settings import ONE_BLAS_THREAD, Settings
 
 logger = logging.getLogger(__name__)
 
+# glibc would hand freed arrays back to the kernel, and each job would pay to fault them in again.
+_KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(64 << 20), "MALLOC_MMAP_THRESHOLD_": str(16 << 20)}
+
 
 class Child:
     def __init__(self, process: Process) -> None:
@@ -92,7 +95,7 @@ class Pool:
                 self._children.discard(old)
             try:
                 process = await asyncio.create_subprocess_exec(
-                    *command, stdin=PIPE, stdout=PIPE, env=os.environ | ONE_BLAS_THREAD
+                    *command, stdin=PIPE, stdout=PIPE, env=_KEEP_FREED_MEMORY | dict(os.environ) | ONE_BLAS_THREAD
                 )
             except OSError as error:
                 logger.error("A job process could not be started; trying again: %s", error)

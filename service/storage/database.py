@@ -16,9 +16,7 @@ UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.
 
 def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.isolation_level = None
-    # FULL makes an accepted job survive a power cut.
-    for pragma in ("foreign_keys=ON", "synchronous=FULL"):
-        connection.execute(f"PRAGMA {pragma}")
+    connection.execute("PRAGMA foreign_keys=ON")
 
 
 class Database:
@@ -46,9 +44,10 @@ class Database:
         return self.engine.connect()
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
-        """One transaction: all of it is stored, or none."""
+    def writing(self, *, durable: bool = True) -> Iterator[Connection]:
+        """One transaction: all of it is stored, or none. If not `durable`, a power cut may undo it."""
         with self.engine.begin() as connection:
+            connection.exec_driver_sql(f"PRAGMA synchronous={'FULL' if durable else 'NORMAL'}")
             # Take the write lock first: SQLite cannot wait for it once a transaction has read.
             connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection

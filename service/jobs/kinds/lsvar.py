@@ -30,7 +30,8 @@ def check(request: LsvarRequest, inputs: Inputs) -> float:
 
 def run(request: LsvarRequest, inputs: Inputs) -> Outcome:
     panel = _panel(request, inputs)
-    forecast = Lsvar(request.max_lags, request.lags).forecast(panel, Task(request.horizon, request.normalize))
+    task = Task(request.horizon, request.normalize, progress=inputs.progress)
+    forecast = Lsvar(request.max_lags, request.lags).forecast(panel, task)
     return Outcome(
         {
             "index": continue_index(panel.index, request.horizon),
