@@ -3,6 +3,8 @@
 import os
 import sys
 import threading
+from pathlib import Path
+from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -14,8 +16,15 @@ if TYPE_CHECKING:
     from service.settings import Settings
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+keys = typer.Typer(no_args_is_help=True, help="Manage the API keys in the database named by SECTORAL_DATABASE_URL.")
+app.add_typer(keys, name="keys")
 
 Port = Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")]
+
+
+class Role(StrEnum):
+    READ = "read"
+    WRITE = "write"
 
 
 def _show_version(asked: bool) -> None:
@@ -51,15 +60,61 @@ def serve(
 
 
 @app.command()
+def worker(
+    heartbeat_file: Annotated[
+        Path | None, typer.Option(help="A file to touch every second while the database answers, for health checks.")
+    ] = None,
+) -> None:
+    """Run jobs from the PostgreSQL database named by SECTORAL_DATABASE_URL."""
+    settings = _settings()
+    from service.commands.worker import run_worker
+
+    run_worker(settings, heartbeat_file)
+
+
+@app.command()
 def demo(port: Port = 8000) -> None:
     """Serve, project the synthetic example, and print the result."""
     settings = _settings()
     from service.commands.demo import show_example
     from service.commands.serve import prepare_server
 
+    if "log_level" not in settings.model_fields_set:
+        settings = settings.model_copy(update={"log_level": "warning"})
     server = prepare_server(settings, "127.0.0.1", port)
     threading.Thread(target=show_example, args=(server,), daemon=True).start()
     server.run()
+
+
+@keys.command("create")
+def create_key(
+    name: Annotated[str, typer.Argument(help="Who or what will use the key.")],
+    role: Annotated[Role, typer.Option(help="A read key may only GET and solve.")],
+) -> None:
+    """Print a new key. It is shown only once, and from then on every /v1 route needs a key."""
+    settings = _settings()
+    from service.commands.keys import create_key
+
+    typer.echo(create_key(settings, name, role.value))
+
+
+@keys.command("list")
+def list_keys() -> None:
+    """List the keys' ids, roles and names."""
+    settings = _settings()
+    from service.commands.keys import key_lines
+
+    typer.echo("\n".join(key_lines(settings)))
+
+
+@keys.command("revoke")
+def revoke_key(name: Annotated[str, typer.Argument(help="The key's name or id.")]) -> None:
+    """Revoke a key. Revoking the last one does not open the service."""
+    settings = _settings()
+    from service.commands.keys import revoke_key
+
+    revoke_key(settings, name)
+    typer.echo(f"Revoked {name}.", err=True)
 
 
 def main() -> None:

@@ -44,6 +44,18 @@ class ConflictError(SectoralError):
     status = 409
 
 
+class TooLargeError(SectoralError):
+    status = 413
+
+
+class UnsupportedError(SectoralError):
+    status = 415
+
+
+class BusyError(SectoralError):
+    status = 429
+
+
 class UnavailableError(SectoralError):
     status = 503
 

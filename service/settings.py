@@ -1,6 +1,8 @@
 """Settings, read from `SECTORAL_*` environment variables."""
 
-from pydantic import Field, ValidationError
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from service.errors import InputError
@@ -15,7 +17,15 @@ class Settings(BaseSettings):
     database_url: str = "sqlite:///sectoral.db"
     job_processes: int = Field(2, ge=1)
     max_attempts: int = Field(3, ge=1)
+    drain_seconds: float = Field(25, ge=0)
 
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
+
+    max_body_bytes: int = Field(256 * 2**20, ge=1)
+    max_unpacked_bytes: int = Field(2**30, ge=1)
+    # The objects, lists and texts in one JSON body: each takes far more memory than a number.
+    max_json_parts: int = Field(1_000_000, ge=1)
+    max_waiting_jobs: int = Field(1_000, ge=1)
     max_sectors: int = Field(2_000, ge=1)
     max_years: int = Field(200, ge=1)
     max_cells: int = Field(40_000_000, ge=1)

@@ -6,21 +6,30 @@ from contextlib import asynccontextmanager
 from fastapi import FastAPI
 
 from service import __version__
+from service.api.access import Access
 from service.api.context import Context
 from service.api.docs import DESCRIPTION, serve_docs
 from service.api.problems import answer_with_problems, documented
 from service.api.routes import datasets, health, jobs, projections, series
 from service.jobs.embedded import EmbeddedQueue
-from service.jobs.queue import Endings
+from service.jobs.queue import Endings, Queue
 from service.jobs.submission import Submissions
 from service.settings import Settings
 from service.storage.database import Database
 
 
-def create_app(settings: Settings, database: Database) -> FastAPI:
-    """The service on a migrated database."""
+def _queue(settings: Settings, database: Database, endings: Endings) -> Queue:
+    if database.is_postgresql:
+        from service.jobs.postgres import PostgresQueue
+
+        return PostgresQueue(database, endings)
+    return EmbeddedQueue(database, settings, endings)
+
+
+def create_app(settings: Settings, database: Database, *, needs_key: bool = False) -> FastAPI:
+    """The service on a migrated database. It `needs_key` from the start, or once it finds one stored."""
     endings = Endings()
-    queue = EmbeddedQueue(database, settings, endings)
+    queue = _queue(settings, database, endings)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -39,8 +48,9 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     )
     app.state.context = Context(settings, database, Submissions(database, settings, queue), endings)
     answer_with_problems(app)
+    app.add_middleware(Access, database, needs_key)
     for resource in (jobs, projections, datasets, series):
-        app.include_router(resource.router, prefix="/v1", responses=documented(422, 503))
+        app.include_router(resource.router, prefix="/v1", responses=documented(401, 403, 422, 503))
     app.include_router(health.router)
     serve_docs(app)
     return app

@@ -9,7 +9,7 @@ from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import HTMLResponse, RedirectResponse
 from fastapi.staticfiles import StaticFiles
 
-from service.api.problems import MEDIA_TYPE
+from service.api.problems import MEDIA_TYPE, documented
 
 DESCRIPTION = """
 Projects the sectoral structure of an economy from yearly input-output tables and an aggregate model's totals.
@@ -31,11 +31,27 @@ def _label_problems(document: dict[str, Any]) -> None:
                     response["content"] = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
 
 
+def _declare_keys(document: dict[str, Any]) -> None:
+    """Keys are checked before routing, where FastAPI does not see them."""
+    description = "A key from `sectoral keys create`. None is needed until the first is created."
+    document["components"]["securitySchemes"] = {
+        "bearer": {"type": "http", "scheme": "bearer", "description": description}
+    }
+    for operations in document["paths"].values():
+        for operation in operations.values():
+            if "401" in operation["responses"]:
+                operation["security"] = [{"bearer": []}]
+            if "requestBody" in operation:
+                for status, response in documented(413, 415).items():
+                    operation["responses"][str(status)] = {"description": response["description"], "content": {}}
+
+
 def serve_docs(app: FastAPI) -> None:
     generate = app.openapi
 
     def openapi() -> dict[str, Any]:
         document = generate()
+        _declare_keys(document)
         _label_problems(document)
         return document
 

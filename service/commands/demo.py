@@ -1,5 +1,6 @@
 """Project the example on a service that is starting, and show the result."""
 
+import os
 import time
 
 import httpx
@@ -16,9 +17,13 @@ def show_example(server: uvicorn.Server) -> None:
     url = f"http://{server.config.host}:{server.config.port}"
     console = Console(markup=False, highlight=False)
     request = KINDS["projection"].example
-    job = httpx.post(
-        f"{url}/v1/jobs/projection", json=request, headers={"Prefer": "wait=30"}, timeout=40, trust_env=False
-    ).json()
+    headers = {"Prefer": "wait=30"}
+    if key := os.environ.get("SECTORAL_API_KEY", "").strip():
+        headers["Authorization"] = f"Bearer {key}"
+    job = httpx.post(f"{url}/v1/jobs/projection", json=request, headers=headers, timeout=40, trust_env=False).json()
+    if job.get("status") == 401:
+        console.print("The example was not projected: this database has API keys. Set SECTORAL_API_KEY to a write key.")
+        return
     if job.get("status") != "succeeded":
         console.print(f"The example was not projected: {job.get('detail') or job.get('error') or job['status']}")
         return

@@ -121,3 +121,15 @@ job_matrices = Table(
     Column("key", Text, primary_key=True),
     Column("arrays", LargeBinary, nullable=False),
 )
+
+# A revoked key keeps its row, so a service that has had a key never opens again.
+api_keys = Table(
+    "api_keys",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("role", Text, nullable=False),
+    Column("digest", Text, nullable=False, unique=True),
+    Column("created_at", Moment, nullable=False),
+    Column("revoked_at", Moment),
+)

@@ -6,7 +6,6 @@ from contextlib import suppress
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Query, Request, Response
-from sqlalchemy import RowMapping
 from starlette.concurrency import run_in_threadpool
 
 from api_schemas.common import Page
@@ -28,7 +27,6 @@ from service.api.problems import documented
 from service.jobs.kind import JobKind
 from service.jobs.kinds import KINDS
 from service.storage import jobs
-from service.storage.database import Database
 from service.storage.models import new_id
 
 router = APIRouter(prefix="/jobs", tags=["Jobs"], route_class=JsonRoute)
@@ -48,12 +46,13 @@ IdempotencyKey = Annotated[
 _POLL_SECONDS = 1.0
 
 
-def _read(database: Database, job_id: str) -> RowMapping:
-    with database.reading() as connection:
-        return jobs.get(connection, job_id)
+def _read(service: Context, job_id: str) -> dict[str, Any]:
+    with service.database.reading() as connection:
+        job = dict(jobs.get(connection, job_id))
+        return job | {"warnings": service.submissions.queue.warnings(connection) if job["status"] in jobs.UNFINISHED else []}
 
 
-async def _read_when_ended(service: Context, job_id: str, seconds: float, signal: asyncio.Event) -> RowMapping:
+async def _read_when_ended(service: Context, job_id: str, seconds: float, signal: asyncio.Event) -> dict[str, Any]:
     """The job as it is when it ends, or after `seconds`."""
     deadline = time.monotonic() + seconds
     while True:
@@ -62,14 +61,14 @@ async def _read_when_ended(service: Context, job_id: str, seconds: float, signal
                 async with asyncio.timeout(min(remaining, _POLL_SECONDS)):
                     await signal.wait()
         signal.clear()
-        job = await run_in_threadpool(_read, service.database, job_id)
+        job = await run_in_threadpool(_read, service, job_id)
         if job["status"] not in jobs.UNFINISHED or time.monotonic() >= deadline:
             return job
 
 
-def _job_response(job: RowMapping, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+def _job_response(job: dict[str, Any], status: int = 200, headers: dict[str, str] | None = None) -> Response:
     stored = {name: stored_json(job[name]) for name in ("request", "result")}
-    return json_response(dict(job) | stored, status, headers)
+    return json_response(job | stored, status, headers)
 
 
 def _add_submission_route(kind: JobKind[Any]) -> None:
@@ -100,11 +99,11 @@ def _add_submission_route(kind: JobKind[Any]) -> None:
         status_code=202,
         response_model=job_model,
         response_description="Accepted. `Location` is where to ask for the job.",
-        responses={200: {"model": job_model, "description": "The job ended within `Prefer: wait`."}} | documented(409),
+        responses={200: {"model": job_model, "description": "The job ended within `Prefer: wait`."}} | documented(409, 429),
     )
 
 
-async def _read_earlier(service: Context, job_id: str, seconds: float) -> RowMapping:
+async def _read_earlier(service: Context, job_id: str, seconds: float) -> dict[str, Any]:
     with service.endings.watch(job_id) as signal:
         # It may have ended long ago, so look before waiting.
         signal.set()
@@ -140,16 +139,16 @@ async def get_job(request: Request, id: Id, prefer: Prefer = None) -> Response:
     )
 
 
-def _cancel(database: Database, job_id: str) -> RowMapping:
-    with database.writing() as connection:
+def _cancel(service: Context, job_id: str) -> dict[str, Any]:
+    with service.database.writing() as connection:
         jobs.cancel(connection, job_id)
-        return jobs.get(connection, job_id)
+    return _read(service, job_id)
 
 
 @router.post("/{id}/cancel", response_model=AnyJob, responses=documented(404))
 async def cancel_job(request: Request, id: Id) -> Response:
     """Stop a job. One that has already ended stays as it is, so check `status` in the answer."""
-    job = await run_in_threadpool(_cancel, context(request).database, id)
+    job = await run_in_threadpool(_cancel, context(request), id)
     context(request).endings.announce(id)
     return _job_response(job)
 
