@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any, Generic, Literal, TypeVar
 
-from api_schemas.common import Problem, Response
+from api_schemas.common import Notice, Problem, Response
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Result = TypeVar("Result")
@@ -29,6 +29,8 @@ class Job(JobSummary, Generic[Result]):
     request: dict[str, Any]
     result: Result | None
     """Present once the job has succeeded."""
+    warnings: list[Notice] = []
+    """Why the job may be waiting, such as `no_worker`. A result holds its own warnings."""
 
 
 class ProjectionSummary(JobSummary):

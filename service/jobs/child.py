@@ -24,10 +24,12 @@ def main() -> None:
     threading.Thread(target=_read_orders, args=(orders,), daemon=True).start()
 
     from service.jobs.execution import execute
+    from service.logs import configure_logging
     from service.settings import Settings
     from service.storage.database import Database
 
     settings = Settings.model_validate_json(orders.get())
+    configure_logging(settings)
     database = Database(settings.database_url)
     while True:
         os.write(answers, b"ready\n")

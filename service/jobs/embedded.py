@@ -6,6 +6,7 @@ from contextlib import asynccontextmanager
 
 from sqlalchemy import Connection
 
+from service.errors import Notice
 from service.jobs.queue import Endings, Lane
 from service.jobs.supervisor import Supervisor
 from service.settings import Settings
@@ -38,6 +39,9 @@ class EmbeddedQueue:
 
     def committed(self, job_id: str, lane: Lane) -> None:
         self._loop.call_soon_threadsafe(self._start, job_id, lane)
+
+    def warnings(self, connection: Connection) -> list[Notice]:
+        return []
 
     def _start(self, job_id: str, lane: str) -> None:
         task = asyncio.create_task(self._supervisor.run(job_id, lane))

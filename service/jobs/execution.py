@@ -24,13 +24,13 @@ _RETRY_SECONDS = 0.5
 _PROGRESS_SECONDS = 0.2
 
 
-def _patiently(action: Callable[[], Value]) -> Value:
+def _patiently(job_id: str, action: Callable[[], Value]) -> Value:
     """Outlast a database that is down. The job's time limit bounds the wait."""
     while True:
         try:
             return action()
         except UNAVAILABLE as error:
-            logger.warning("The database is unavailable; trying again: %s", getattr(error, "orig", error))
+            logger.warning("Cannot read or store job %s; trying again: %s", job_id, getattr(error, "orig", error))
             time.sleep(_RETRY_SECONDS)
 
 
@@ -56,7 +56,7 @@ def execute(database: Database, settings: Settings, job_id: str) -> None:
             with database.writing(durable=durable) as connection:
                 return change(connection)
 
-        return _patiently(transaction)
+        return _patiently(job_id, transaction)
 
     job = write(lambda connection: jobs.claim(connection, job_id), durable=False)
     if job is None:
@@ -71,10 +71,11 @@ def execute(database: Database, settings: Settings, job_id: str) -> None:
         kind = KINDS[job["kind"]]
         request = kind.request.model_validate_json(job["request"])
         outcome = _patiently(
-            lambda: kind.run(request, Inputs(database, settings, _progress_reporter(database, job_id)))
+            job_id, lambda: kind.run(request, Inputs(database, settings, _progress_reporter(database, job_id)))
         )
         result = to_json(outcome.result)
         write(lambda connection: jobs.succeed(connection, job_id, result, outcome.matrices))
+        logger.info("Job %s (%s) ran to its end", job_id, kind.name)
         return
     except SectoralError as error:
         failure = error

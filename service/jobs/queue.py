@@ -8,6 +8,8 @@ from typing import Literal, Protocol
 
 from sqlalchemy import Connection
 
+from service.errors import Notice
+
 # Long jobs never take every process, so short ones do not wait behind them.
 Lane = Literal["short", "long"]
 
@@ -21,6 +23,9 @@ class Queue(Protocol):
 
     def committed(self, job_id: str, lane: Lane) -> None:
         """Called from a thread, once that transaction has committed."""
+
+    def warnings(self, connection: Connection) -> list[Notice]:
+        """What a caller whose job has not ended should know."""
 
 
 class Endings:

@@ -11,6 +11,7 @@ from service.storage import rows
 from service.storage.encoding import pack, unpack
 from service.storage.models import job_matrices, job_results, jobs, now
 
+ENDED_CHANNEL = "sectoral_job_ended"
 UNFINISHED = ("queued", "running")
 IS_UNFINISHED = or_(*(jobs.c.status == status for status in UNFINISHED))
 
@@ -20,6 +21,7 @@ _GET_SUMMARY = select(*_SUMMARY).where(_THIS)
 _GET = select(*_SUMMARY, jobs.c.request, job_results.c.result).outerjoin_from(jobs, job_results).where(_THIS)
 _CHANGE = update(jobs).where(jobs.c.id == bindparam("job"), IS_UNFINISHED)
 _CLAIM = _CHANGE.values(attempts=jobs.c.attempts + 1).returning(jobs.c.kind, jobs.c.request, jobs.c.attempts)
+_ANNOUNCE = select(func.pg_notify(ENDED_CHANNEL, bindparam("id")))
 _WAITING = select(func.count()).where(jobs.c.status == "queued")
 _INSERT, _INSERT_RESULT, _INSERT_MATRICES = insert(jobs), insert(job_results), insert(job_matrices)
 
@@ -97,7 +99,10 @@ def set_progress(connection: Connection, job_id: str, fraction: float) -> None:
 
 
 def _end(connection: Connection, job_id: str, status: str, **columns: Any) -> bool:
-    return connection.execute(_CHANGE, {"job": job_id, "status": status, "finished_at": now(), **columns}).rowcount == 1
+    ended = connection.execute(_CHANGE, {"job": job_id, "status": status, "finished_at": now(), **columns}).rowcount
+    if ended and connection.dialect.name == "postgresql":
+        connection.execute(_ANNOUNCE, {"id": job_id})
+    return bool(ended)
 
 
 def succeed(connection: Connection, job_id: str, result: bytes, matrices: Mapping[str, Mapping[str, Array]]) -> None:

@@ -8,12 +8,13 @@ from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, exc
+from sqlalchemy import Connection, exc, func, select
 
 from service.errors import ConflictError, UnavailableError
 from service.storage.database import Database
 
 _MIGRATIONS = Path(__file__).resolve().parents[2] / "migrations"
+_MIGRATION_LOCK = int.from_bytes(b"sectoral")
 
 
 @cache
@@ -49,13 +50,17 @@ def migrate(database: Database) -> None:
     try:
         _migrate(database)
     except exc.DBAPIError as error:
-        detail = f"Cannot open the database {database.url}: {str(error.orig).strip()}. Check SECTORAL_DATABASE_URL."
+        detail = f"Cannot open the database {database.name}: {str(error.orig).strip()}. Check SECTORAL_DATABASE_URL."
         raise UnavailableError("database_unavailable", detail) from None
 
 
 def _migrate(database: Database) -> None:
-    _use_write_ahead_log(database)
+    if not database.is_postgresql:
+        _use_write_ahead_log(database)
     with database.writing() as connection:
+        if database.is_postgresql:
+            connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
+            connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
         if (revision := _revision(connection)) not in (None, *_revisions()):
             detail = f"The database has schema {revision}, which a newer Sectoral wrote. Upgrade Sectoral to open it."
             raise ConflictError("database_too_new", detail)

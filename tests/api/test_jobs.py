@@ -1,3 +1,4 @@
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -101,3 +102,27 @@ def test_a_projection_is_read_by_its_jobs_id(client):
     assert year == ended["result"]["years"][1]
     assert "2017 to 2018" in problem_of(client.get(f"/v1/projections/{ended['id']}/years/2016"), 404)["detail"]
     problem_of(client.get(f"/v1/projections/{ended_job(client, 'ras', RAS)['id']}"), 404)
+
+
+def test_a_cancel_that_races_the_finish_leaves_one_final_state(client):
+    def race(delay):
+        job_id = submit(client, "projection", PROJECTION)
+        time.sleep(delay)
+        return client.post(f"/v1/jobs/{job_id}/cancel").json()
+
+    answers = [race(delay) for delay in np.linspace(0, 0.04, 30)]
+    # A job submitted after them all ends after every child has let go of them.
+    ended_job(client, "projection", PROJECTION)
+    for answer in answers:
+        assert job(client, answer["id"]) == answer
+        assert (answer["status"], answer["result"] is None) in [("cancelled", True), ("succeeded", False)]
+
+
+def test_deleting_its_input_under_a_queued_job_cancels_it_with_the_reason(client):
+    series_id = post(client, "/v1/series", {"name": "Explosive", **slow_lsvar()["series"]}).json()["id"]
+    running, queued = (submit(client, "lsvar", {"series_id": series_id, "horizon": 1}) for _ in range(2))
+    wait_until_running(client, running)
+    problem_of(client.delete(f"/v1/series/{series_id}"), 409)
+    assert client.delete(f"/v1/series/{series_id}?cascade=true").status_code == 204
+    for ended in (job(client, running), job(client, queued)):
+        assert (ended["status"], ended["error"]["code"], ended["result"]) == ("cancelled", "series_deleted", None)

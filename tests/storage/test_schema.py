@@ -1,3 +1,6 @@
+from contextlib import suppress
+from importlib.resources import files
+
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
@@ -8,9 +11,12 @@ from service.storage.models import metadata
 from service.storage.schema import is_migrated, migrate
 
 
-@pytest.fixture
-def database(tmp_path):
-    database = Database(f"sqlite:///{tmp_path / 'sectoral.db'}")
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database(request, tmp_path):
+    on_sqlite = request.param == "sqlite"
+    database = Database(
+        f"sqlite:///{tmp_path}/x.db" if on_sqlite else request.getfixturevalue("postgres").new_database()
+    )
     yield database
     database.close()
 
@@ -20,7 +26,23 @@ def test_migrations_match_the_models(database):
     migrate(database)
     assert is_migrated(database)
     with database.reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        ours = {"include_name": lambda name, kind, parents: not (name or "").startswith("procrastinate")}
+        assert compare_metadata(MigrationContext.configure(connection, opts=ours), metadata) == []
+
+
+def test_the_queues_schema_is_the_one_that_the_migration_was_written_for():
+    """When this fails, the library has a new migration that existing databases need too."""
+    assert max(path.name for path in files("procrastinate.sql.migrations").iterdir() if path.name[0].isdigit()) == (
+        "03.04.00_50_post_add_retry_failed_job_procedure.sql"
+    )
+
+
+def test_a_failed_transaction_stores_nothing(database):
+    migrate(database)
+    with suppress(ZeroDivisionError), database.writing() as connection:
+        connection.exec_driver_sql("DELETE FROM alembic_version")
+        raise ZeroDivisionError
+    assert is_migrated(database)
 
 
 def test_a_newer_versions_database_is_refused(database):

@@ -85,3 +85,29 @@ def running_service(directory, **settings):
     finally:
         service.client.close()
         service.stop()
+
+
+class Worker(Process):
+    def __init__(self, directory, **settings):
+        super().__init__(directory, ["worker"], **{"drain_seconds": 0} | settings)
+
+    def is_ready(self):
+        assert self.process.poll() is None, self.log
+        return "Worker ready" in self.log
+
+
+@contextmanager
+def running_worker(directory, **settings):
+    worker = Worker(directory, **settings)
+    try:
+        eventually(worker.is_ready, 90)
+        yield worker
+    finally:
+        worker.stop()
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

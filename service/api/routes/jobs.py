@@ -49,7 +49,9 @@ _POLL_SECONDS = 1.0
 def _read(service: Context, job_id: str) -> dict[str, Any]:
     with service.database.reading() as connection:
         job = dict(jobs.get(connection, job_id))
-        return job | {"warnings": service.submissions.queue.warnings(connection) if job["status"] in jobs.UNFINISHED else []}
+        return job | {
+            "warnings": service.submissions.queue.warnings(connection) if job["status"] in jobs.UNFINISHED else []
+        }
 
 
 async def _read_when_ended(service: Context, job_id: str, seconds: float, signal: asyncio.Event) -> dict[str, Any]:
@@ -99,7 +101,8 @@ def _add_submission_route(kind: JobKind[Any]) -> None:
         status_code=202,
         response_model=job_model,
         response_description="Accepted. `Location` is where to ask for the job.",
-        responses={200: {"model": job_model, "description": "The job ended within `Prefer: wait`."}} | documented(409, 429),
+        responses={200: {"model": job_model, "description": "The job ended within `Prefer: wait`."}}
+        | documented(409, 429),
     )
 
 
