@@ -29,7 +29,7 @@ class Job(JobSummary, Generic[Result]):
     request: dict[str, Any]
     result: Result | None
     """Present once the job has succeeded."""
-    warnings: list[Notice] = []
+    warnings: list[Notice]
     """Why the job may be waiting, such as `no_worker`. A result holds its own warnings."""
 
 
