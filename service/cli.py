@@ -3,8 +3,8 @@
 import os
 import sys
 import threading
-from pathlib import Path
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -115,6 +115,22 @@ def revoke_key(name: Annotated[str, typer.Argument(help="The key's name or id.")
 
     revoke_key(settings, name)
     typer.echo(f"Revoked {name}.", err=True)
+
+
+jobs = typer.Typer(no_args_is_help=True, help="Maintain the jobs in the database named by SECTORAL_DATABASE_URL.")
+app.add_typer(jobs, name="jobs")
+
+
+@jobs.command()
+def clear(
+    older_than: Annotated[int, typer.Option(min=0, max=36_500, metavar="DAYS", help="Days since a job ended.")],
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count them.")] = False,
+) -> None:
+    """Delete old jobs with their results, projections included. Unfinished jobs and the examples stay."""
+    settings = _settings()
+    from service.commands.clear import clear_jobs
+
+    typer.echo(clear_jobs(settings, older_than, dry_run=dry_run))
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from service.errors import InputError
+from service.errors import InputError, TooLargeError
 
 # One thread per job: it is faster at these sizes, and the same request gives the same digits in every process.
 ONE_BLAS_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
@@ -50,6 +50,12 @@ class Settings(BaseSettings):
                 f"{amount:,} {what} is over the limit of {allowed:,}. Ask for less, or raise SECTORAL_{limit.upper()}.",
                 pointer,
             )
+
+    def require_bytes_within(self, limit: str, size: int, what: str) -> None:
+        """Refuse `what` (a body or a file, as a sentence's subject) once its `size` passes the setting `limit`."""
+        if size > (allowed := getattr(self, limit)):
+            detail = f"{what} is over the limit of {allowed:,} bytes. Send less, or raise SECTORAL_{limit.upper()}."
+            raise TooLargeError("limit_exceeded", detail)
 
 
 def read_settings() -> Settings:

@@ -9,8 +9,11 @@ from service import __version__
 from service.api.access import Access
 from service.api.context import Context
 from service.api.docs import DESCRIPTION, serve_docs
+from service.api.metrics import Metrics
+from service.api.observation import Observation
 from service.api.problems import answer_with_problems, documented
 from service.api.routes import datasets, health, jobs, projections, series
+from service.api.transfer import Transfer
 from service.jobs.embedded import EmbeddedQueue
 from service.jobs.queue import Endings, Queue
 from service.jobs.submission import Submissions
@@ -46,9 +49,13 @@ def create_app(settings: Settings, database: Database, *, needs_key: bool = Fals
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.context = Context(settings, database, Submissions(database, settings, queue), endings)
+    metrics = Metrics(database)
+    app.state.context = Context(settings, database, Submissions(database, settings, queue), endings, metrics)
     answer_with_problems(app)
+    # A request passes these from the last to the first.
+    app.add_middleware(Transfer, settings)
     app.add_middleware(Access, database, needs_key)
+    app.add_middleware(Observation, metrics)
     for resource in (jobs, projections, datasets, series):
         app.include_router(resource.router, prefix="/v1", responses=documented(401, 403, 422, 503))
     app.include_router(health.router)

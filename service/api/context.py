@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from starlette.requests import Request
 
+from service.api.metrics import Metrics
 from service.jobs.queue import Endings
 from service.jobs.submission import Submissions
 from service.settings import Settings
@@ -16,6 +17,7 @@ class Context:
     database: Database
     submissions: Submissions
     endings: Endings
+    metrics: Metrics
 
 
 def context(request: Request) -> Context:

@@ -61,12 +61,12 @@ async def _http_error(request: Request, error: HTTPException) -> Response:
 
 
 async def database_unavailable(request: Request, error: Exception) -> Response:
-    logger.warning("The database is unavailable: %s", getattr(error, "orig", error))
+    logger.warning("The database is unavailable: %s", str(getattr(error, "orig", error)) or "no answer in time")
     detail = "The database cannot be reached or written. Try again shortly."
     return problem_response(problem(503, "database_unavailable", detail))
 
 
-async def _fault(request: Request, error: Exception) -> Response:
+def fault_response() -> Response:
     return problem_response(problem(500, "internal_error", "The request hit a fault in the service. See its log."))
 
 
@@ -76,4 +76,3 @@ def answer_with_problems(app: FastAPI) -> None:
     app.exception_handler(HTTPException)(_http_error)
     for kind in UNAVAILABLE:
         app.exception_handler(kind)(database_unavailable)
-    app.exception_handler(Exception)(_fault)

@@ -49,8 +49,6 @@ def _message(error: Mapping[str, Any]) -> str:
 
 
 def field_errors(errors: Sequence[Mapping[str, Any]], body: Any) -> list[dict[str, str]]:
-    if isinstance(body, bytes):
-        return [{"pointer": "/header/Content-Type", "message": "Send the body as application/json."}]
     described: dict[str, str] = {}
     for error in errors[:_MOST_ERRORS]:
         source, *location = error["loc"]

@@ -60,7 +60,8 @@ def dataset(request: datasets.DatasetRequest, settings: Settings) -> Dataset:
     """The posted tables as arrays of the right shapes, sorted by year."""
     codes = [sector.code for sector in request.sectors]
     matrices = sum(getattr(table, name) is not None for table in request.tables for name in MATRICES)
-    require_dataset_size(settings, len(codes), len(request.tables), matrices * len(codes) ** 2)
+    satellites = sum(len(table.satellites or ()) for table in request.tables)
+    require_dataset_size(settings, len(codes), len(request.tables), (matrices * len(codes) + satellites) * len(codes))
     tables = [_table(table, codes, f"/tables/{position}") for position, table in enumerate(request.tables)]
     sectors = tuple(Sector(sector.code, sector.label, sector.group) for sector in request.sectors)
     return Dataset(request.name, request.unit, sectors, tuple(sorted(tables, key=lambda table: table.year)))

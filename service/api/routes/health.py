@@ -1,6 +1,7 @@
-"""Health checks."""
+"""Health checks and metrics."""
 
 from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
 
 from api_schemas.health import Health
 from service import __version__
@@ -29,3 +30,9 @@ def check_ready(request: Request) -> Response:
             "database_not_migrated", "The database's schema is another version's. Restart or upgrade."
         )
     return json_response(_OK)
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+async def get_metrics(request: Request) -> Response:
+    """Counts of requests, jobs and workers, for Prometheus. It needs no key, and answers with the database down."""
+    return Response(await context(request).metrics.exposition(), media_type="text/plain; version=0.0.4")
