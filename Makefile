@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test install lint lock
+.PHONY: run test install lint lock compatibility
 
 run: .venv/runtime
 	$(BIN)/sectoral demo
@@ -16,6 +16,10 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Records this version's OpenAPI document and a database, which every later version must honour.
+compatibility: install
+	$(BIN)/python -m tests.compatibility.record
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 lock:

@@ -46,6 +46,18 @@ def _declare_keys(document: dict[str, Any]) -> None:
                     operation["responses"][str(status)] = {"description": response["description"], "content": {}}
 
 
+_BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
+
+
+def _name_bounds(node: object) -> None:
+    """pydantic writes a bound that follows a validator under its own name, which JSON Schema's readers ignore."""
+    if isinstance(node, dict) and node.get("type") in ("integer", "number"):
+        node.update({keyword: node.pop(name) for name, keyword in _BOUNDS.items() if name in node})
+    elif isinstance(node, dict | list):
+        for part in node.values() if isinstance(node, dict) else node:
+            _name_bounds(part)
+
+
 def serve_docs(app: FastAPI) -> None:
     generate = app.openapi
 
@@ -53,6 +65,7 @@ def serve_docs(app: FastAPI) -> None:
         document = generate()
         _declare_keys(document)
         _label_problems(document)
+        _name_bounds(document)
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]

@@ -1,0 +1,61 @@
+"""A database that any recorded version wrote opens whole under this one."""
+
+import json
+import lzma
+
+import pytest
+
+from tests.compatibility.record import IDEMPOTENCY, files_of, recorded_versions
+from tests.support.bodies import PROJECTION
+from tests.support.http import WAIT, job, run_job, submit
+from tests.support.service import running_service
+
+
+@pytest.fixture(scope="module", params=recorded_versions())
+def opened(request, tmp_path_factory):
+    """A client of the service on a copy of the version's database, and what was recorded with it."""
+    directory, files = tmp_path_factory.mktemp("recorded"), files_of(request.param)
+    (directory / "sectoral.db").write_bytes(lzma.decompress(files.database.read_bytes()))
+    recorded = json.loads(lzma.decompress(files.answers.read_bytes()))
+    with running_service(directory) as service:
+        service.client.headers["Authorization"] = f"Bearer {recorded['key']}"
+        yield service.client, recorded
+
+
+def without_additions(now, then):
+    """`now` without the fields that a later version added."""
+    if isinstance(now, dict) and isinstance(then, dict):
+        return {name: without_additions(value, then[name]) for name, value in now.items() if name in then}
+    if isinstance(now, list) and isinstance(then, list) and len(now) == len(then):
+        return [without_additions(*pair) for pair in zip(now, then, strict=True)]
+    return now
+
+
+def test_every_recorded_answer_is_given_again(opened):
+    client, recorded = opened
+    for path, then in recorded["answers"].items():
+        now = client.get(path).raise_for_status().json()
+        if "items" in then:
+            # The unfinished jobs join the lists as they end.
+            listed = {item["id"] for item in then["items"]}
+            now["items"] = [item for item in now["items"] if item["id"] in listed]
+        assert without_additions(now, then) == then, path
+
+
+def test_its_unfinished_jobs_run(opened):
+    client, recorded = opened
+    for then in recorded["unfinished"]:
+        now = job(client, then["id"], WAIT)
+        assert (now["status"], now["request"]) == ("succeeded", then["request"]), now["error"]
+
+
+def test_its_keys_still_hold(opened):
+    client, recorded = opened
+    assert client.get("/v1/jobs", headers={"Authorization": "Bearer wrong"}).status_code == 401
+    keyed = recorded["keyed"]
+    assert submit(client, keyed["kind"], keyed["request"], IDEMPOTENCY) == keyed["id"]
+
+
+def test_it_takes_new_work(opened):
+    client, _ = opened
+    assert [year["year"] for year in run_job(client, "projection", PROJECTION)["years"]] == [2017, 2018]
