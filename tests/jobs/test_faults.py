@@ -148,7 +148,7 @@ def test_jobs_survive_a_crash_of_the_database_and_callers_get_503_meanwhile(clus
             ):
                 assert problem_of(response, 503)["code"] == "database_unavailable"
                 assert int(response.headers["retry-after"]) > 0
-            assert cluster.client.get("/healthz").status_code == 200
+            assert [cluster.client.get(path).status_code for path in ("/healthz", "/metrics")] == [200, 200]
             eventually(lambda: "unavailable" in worker.log)
         finally:
             cluster.server.start()
