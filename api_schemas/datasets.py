@@ -7,6 +7,8 @@ from pydantic import ConfigDict, Field
 
 from api_schemas.common import Matrix, Name, Notice, Request, Response, Text, Vector, Year
 
+Prices = Literal["current", "previous_year", "constant"]
+
 
 class Sector(Request):
     code: Name
@@ -23,6 +25,8 @@ class Table(Request):
     output: Vector
     value_added: Vector | None = None
     """Gross value added. Without it, output less the column sum of `flows` is used."""
+    wages: Vector | None = None
+    """Compensation of employees, a part of value added. Type II multipliers need it."""
     household: Vector | None = None
     government: Vector | None = None
     gfcf: Vector | None = None
@@ -53,6 +57,7 @@ class DatasetRequest(Request):
     name: Name
     unit: Name | None = None
     """Such as `million RON`. It is a label: nothing is converted."""
+    prices: Prices = "current"
     sectors: Annotated[list[Sector], Field(min_length=1)]
     tables: Annotated[list[Table], Field(min_length=1)]
     """In any order; they are sorted by year."""
@@ -64,11 +69,14 @@ class Dataset(Response):
     id: str
     name: str
     unit: str | None
+    prices: Prices
     sectors: list[StoredSector]
     years: list[int]
     fields: list[str]
     """The vectors and matrices that every year holds."""
     checksum: str
     """SHA-256 of the sector codes and groups, the years and the numbers."""
+    parent_id: str | None
+    """The dataset that this one was made from. It may since have been deleted."""
     warnings: list[Notice]
     created_at: datetime

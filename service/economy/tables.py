@@ -10,9 +10,10 @@ import numpy as np
 from service.arrays import Array, ratio
 
 Group = Literal["primary", "secondary", "tertiary"]
+Prices = Literal["current", "previous_year", "constant"]
 
 FINAL_USES = ("household", "government", "gfcf", "inventories", "exports")
-VECTORS = ("output", "value_added", *FINAL_USES, "imports", "net_taxes")
+VECTORS = ("output", "value_added", "wages", *FINAL_USES, "imports", "net_taxes")
 MATRICES = ("flows", "investment", "capital")
 _SATELLITE = "satellites/"
 
@@ -32,6 +33,7 @@ class Table:
     flows: Array
     output: Array
     value_added: Array | None = None
+    wages: Array | None = None
     household: Array | None = None
     government: Array | None = None
     gfcf: Array | None = None
@@ -78,6 +80,7 @@ class Outline:
     sectors: tuple[Sector, ...]
     years: tuple[int, ...]
     fields: frozenset[str]
+    prices: Prices = "current"
 
     @cached_property
     def codes(self) -> tuple[str, ...]:
@@ -92,6 +95,7 @@ class Dataset:
     unit: str | None
     sectors: tuple[Sector, ...]
     tables: tuple[Table, ...]
+    prices: Prices = "current"
 
     @cached_property
     def codes(self) -> tuple[str, ...]:
@@ -104,4 +108,4 @@ class Dataset:
     @cached_property
     def outline(self) -> Outline:
         fields = frozenset.intersection(*(frozenset(table.arrays()) for table in self.tables))
-        return Outline(self.sectors, self.years, fields)
+        return Outline(self.sectors, self.years, fields, self.prices)

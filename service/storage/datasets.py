@@ -12,7 +12,8 @@ from service.storage import rows
 from service.storage.encoding import pack, to_json, unpack
 from service.storage.models import dataset_tables, datasets, new_id, now
 
-_SUMMARY = select(datasets).where(datasets.c.id == bindparam("id"))
+_SUMMARIES = select(*(column for column in datasets.c if column.name != "report"))
+_SUMMARY = _SUMMARIES.where(datasets.c.id == bindparam("id"))
 _TABLES = (
     select(dataset_tables.c.year, dataset_tables.c.arrays)
     .where(dataset_tables.c.dataset_id == bindparam("id"))
@@ -31,26 +32,43 @@ def checksum(dataset: Dataset) -> str:
     return digest.hexdigest()
 
 
-def add(
-    connection: Connection, dataset: Dataset, warnings: Sequence[Notice], dataset_id: str | None = None
-) -> dict[str, Any]:
-    """Store a checked dataset and return its summary."""
-    row = {
-        "id": dataset_id or new_id(),
+def describe(dataset: Dataset, warnings: Sequence[Notice], parent_id: str | None = None) -> dict[str, Any]:
+    """A dataset's summary, but for its id."""
+    return {
         "name": dataset.name,
         "unit": dataset.unit,
+        "prices": dataset.prices,
         "sectors": dataset.sectors,
         "years": dataset.years,
         "fields": sorted(dataset.outline.fields),
         "checksum": checksum(dataset),
+        "parent_id": parent_id,
         "warnings": warnings,
         "created_at": now(),
     }
-    connection.execute(insert(datasets), row)
+
+
+def add(
+    connection: Connection,
+    dataset: Dataset,
+    warnings: Sequence[Notice],
+    dataset_id: str | None = None,
+    *,
+    parent_id: str | None = None,
+    report: object = None,
+) -> dict[str, Any]:
+    """Store a checked dataset and return its summary."""
+    row = {"id": dataset_id or new_id(), **describe(dataset, warnings, parent_id)}
+    connection.execute(insert(datasets), row | {"report": report})
     for table in dataset.tables:
         blob = pack(table.arrays())
         connection.execute(insert(dataset_tables), {"dataset_id": row["id"], "year": table.year, "arrays": blob})
     return row
+
+
+def import_report(connection: Connection, dataset_id: str) -> Any:
+    query = select(datasets.c.report).where(datasets.c.id == bindparam("id"))
+    return rows.one(connection, query, "dataset", dataset_id)["report"]
 
 
 def summary(connection: Connection, dataset_id: str) -> RowMapping:
@@ -58,12 +76,12 @@ def summary(connection: Connection, dataset_id: str) -> RowMapping:
 
 
 def summaries(connection: Connection, limit: int, cursor: str | None) -> tuple[Sequence[RowMapping], str | None]:
-    return rows.page(connection, select(datasets), datasets, limit, cursor)
+    return rows.page(connection, _SUMMARIES, datasets, limit, cursor)
 
 
 def outline(summary: RowMapping) -> Outline:
     sectors = tuple(Sector(**sector) for sector in summary["sectors"])
-    return Outline(sectors, tuple(summary["years"]), frozenset(summary["fields"]))
+    return Outline(sectors, tuple(summary["years"]), frozenset(summary["fields"]), summary["prices"])
 
 
 def load(connection: Connection, summary: RowMapping) -> Dataset:
@@ -71,7 +89,7 @@ def load(connection: Connection, summary: RowMapping) -> Dataset:
     tables = tuple(Table.from_arrays(year, unpack(blob)) for year, blob in stored)
     if not tables:
         raise rows.missing("dataset", summary["id"])
-    return Dataset(summary["name"], summary["unit"], outline(summary).sectors, tables)
+    return Dataset(summary["name"], summary["unit"], outline(summary).sectors, tables, summary["prices"])
 
 
 def table(connection: Connection, summary: RowMapping, year: int) -> Table:

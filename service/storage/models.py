@@ -65,6 +65,10 @@ datasets = Table(
     Column("checksum", Text, nullable=False),
     Column("warnings", JSON, nullable=False),
     Column("created_at", Moment, nullable=False),
+    Column("prices", Text, nullable=False, server_default="current"),
+    # No foreign key: where a dataset came from stays true after its parent is deleted.
+    Column("parent_id", Text),
+    Column("report", JSON(none_as_null=True)),
 )
 
 dataset_tables = Table(

@@ -1,0 +1,82 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+from service.errors import InputError
+
+DecimalMark = Literal[".", ","]
+
+# What statistical offices print where there is nothing, or nothing that they may show.
+NOTHING = frozenset({"", ".", "..", "...", "…", "-", "--", "–", "—", "−", ":", "x", "n/a", "n.a.", "na", "nan", "null"})
+
+_SPACES = "'’ \u00a0\u202f\u2009"
+_WRITTEN = {
+    mark: re.compile(
+        # Plain digits, groups of three, or the Indian groups of two.
+        rf"(?:\d+|[1-9]\d{{0,2}}([{other}{_SPACES}])\d{{3}}(?:\1\d{{3}})*|[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}})"
+        rf"(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?|[{mark}]\d+(?:[eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+_PLAIN = {mark: str.maketrans(mark, ".", other + _SPACES) for mark, other in (".,", ",.")}
+
+
+def parse(text: str, decimal: DecimalMark) -> float | None:
+    """The number that trimmed `text` spells, or None. (12) and 12- are negative."""
+    sign, digits = 1.0, text
+    if text[:1] in ("-", "−", "–"):
+        sign, digits = -1.0, text[1:].lstrip()
+    elif text[:1] == "+":
+        digits = text[1:]
+    elif text[:1] == "(" and text[-1] == ")":
+        sign, digits = -1.0, text[1:-1]
+    elif text[-1:] == "-":
+        sign, digits = -1.0, text[:-1]
+    if not _WRITTEN[decimal].fullmatch(digits):
+        return None
+    value = sign * float(digits.translate(_PLAIN[decimal]))
+    return value if abs(value) <= 1e100 else None
+
+
+def is_number(cell: str | float) -> bool:
+    """Whether a cell is a number under either decimal mark."""
+    return not isinstance(cell, str) or parse(cell, ".") is not None or parse(cell, ",") is not None
+
+
+def is_nothing(cell: str | float) -> bool:
+    return isinstance(cell, str) and cell.casefold() in NOTHING
+
+
+def decimal_mark(texts: Iterable[str], place_of: Callable[[str], str], points_expected: bool) -> DecimalMark:
+    """The mark that the numbers among `texts` agree on. `1,234` alone settles nothing, and is refused.
+
+    So is `1.234`, unless `points_expected`: a file separated by commas does not group thousands by points.
+    """
+    only: dict[DecimalMark, str] = {}
+    doubtful: dict[str, str] = {}
+    for text in texts:
+        if "," in text or "." in text:
+            by_point, by_comma = parse(text, "."), parse(text, ",")
+            if by_point is not None and by_comma is not None:
+                doubtful.setdefault("," if "," in text else ".", text)
+            elif by_point is not None or by_comma is not None:
+                only.setdefault("," if by_point is None else ".", text)
+    if len(only) == 2:
+        detail = (
+            f"{place_of(only['.'])} has {only['.']!r} with a decimal point, but {place_of(only[','])} has "
+            f"{only[',']!r} with a decimal comma. Write every number one way."
+        )
+        raise InputError("mixed_decimal_marks", detail, "/files")
+    if only:
+        return next(iter(only))
+    if not doubtful or (points_expected and "," not in doubtful):
+        return "."
+    text = doubtful.get(",") or doubtful["."]
+    detail = (
+        f"{place_of(text)}: {text!r} is ambiguous, and no other number settles it. It is {parse(text, '.'):g} with a "
+        f"decimal point and {parse(text, ','):g} with a decimal comma. Set `decimal` to '.' or ','."
+    )
+    raise InputError("ambiguous_number", detail, "/decimal")
