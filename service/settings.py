@@ -25,6 +25,7 @@ class Settings(BaseSettings):
     max_unpacked_bytes: int = Field(2**30, ge=1)
     # The objects, lists and texts in one JSON body: each takes far more memory than a number.
     max_json_parts: int = Field(1_000_000, ge=1)
+    max_import_memory_bytes: int = Field(4 * 2**30, ge=1)
     max_waiting_jobs: int = Field(1_000, ge=1)
     max_sectors: int = Field(2_000, ge=1)
     max_years: int = Field(200, ge=1)

@@ -12,9 +12,10 @@ from service.api.docs import DESCRIPTION, serve_docs
 from service.api.metrics import Metrics
 from service.api.observation import Observation
 from service.api.problems import answer_with_problems, documented
-from service.api.routes import datasets, health, jobs, projections, series
+from service.api.routes import datasets, health, imports, jobs, projections, series
 from service.api.transfer import Transfer
 from service.jobs.embedded import EmbeddedQueue
+from service.jobs.importing import Importer
 from service.jobs.queue import Endings, Queue
 from service.jobs.submission import Submissions
 from service.settings import Settings
@@ -50,13 +51,15 @@ def create_app(settings: Settings, database: Database, *, needs_key: bool = Fals
         generate_unique_id_function=lambda route: route.name,
     )
     metrics = Metrics(database)
-    app.state.context = Context(settings, database, Submissions(database, settings, queue), endings, metrics)
+    app.state.context = Context(
+        settings, database, Submissions(database, settings, queue), endings, metrics, Importer(settings)
+    )
     answer_with_problems(app)
     # A request passes these from the last to the first.
     app.add_middleware(Transfer, settings)
     app.add_middleware(Access, database, needs_key)
     app.add_middleware(Observation, metrics)
-    for resource in (jobs, projections, datasets, series):
+    for resource in (jobs, projections, imports, datasets, series):
         app.include_router(resource.router, prefix="/v1", responses=documented(401, 403, 422, 503))
     app.include_router(health.router)
     serve_docs(app)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from starlette.requests import Request
 
 from service.api.metrics import Metrics
+from service.jobs.importing import Importer
 from service.jobs.queue import Endings
 from service.jobs.submission import Submissions
 from service.settings import Settings
@@ -18,6 +19,7 @@ class Context:
     submissions: Submissions
     endings: Endings
     metrics: Metrics
+    importer: Importer
 
 
 def context(request: Request) -> Context:

@@ -19,6 +19,7 @@ MEDIA_TYPE = "application/problem+json"
 logger = logging.getLogger(__name__)
 
 _MEANINGS = {
+    400: "The multipart body is malformed.",
     401: "The API key is missing, unknown or revoked.",
     403: "The key may only read; or the service has no keys, and the request names another host or site.",
     413: "The body is over a size limit, as sent or unpacked.",

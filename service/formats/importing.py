@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from pathlib import PurePosixPath
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from service.formats.options import ImportOptions
 from service.formats.reader import Reader, Reading
 from service.formats.readers import READERS
 from service.formats.report import Check, Report
-from service.formats.sources import Opener, Source, open_sources
+from service.formats.sources import Opener, Source, open_sources, stem
 
 # Options that only some formats have a use for, with the value that means "not given".
 _SPECIAL_OPTIONS = {"geo": None, "flow": "total", "model": "D"}
@@ -32,8 +31,11 @@ def read_dataset(files: Iterable[tuple[str, Opener]], options: ImportOptions) ->
     sectors = readings[-1].sectors
     options.require_size(len(sectors), len(readings))
     economy, unit, prices = (_agreed(readings, trait) for trait in ("economy", "unit", "prices"))
-    stem = PurePosixPath(sources[0].name).name.split(".")[0]
-    name = options.name or " ".join(filter(None, (reader.publisher, economy or stem)))[:200] or "Imported tables"
+    name = (
+        options.name
+        or " ".join(filter(None, (reader.publisher, economy or stem(sources[0].name))))[:200]
+        or "Imported tables"
+    )
     tables = tuple(_in_order(reading, readings[-1]) for reading in readings)
     for notice in _imbalances(report.checks):
         report.warn(notice)

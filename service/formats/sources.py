@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
 from pathlib import PurePosixPath
-from typing import IO, Any, TextIO
+from typing import IO, Any, TextIO, cast
 
 from service.errors import InputError, Notice, listing
 from service.formats.encodings import declared_encoding, is_utf8, legacy_encoding
@@ -151,7 +151,7 @@ def open_sources(files: Iterable[tuple[str, Opener]], options: ImportOptions, re
         if depth > _DEEPEST_NESTING:
             raise InputError("unrecognised_file", f"{name} is packed too many times over. Unpack it first.", "/files")
         if start.startswith(_GZIP):
-            yield from unpack(name, lambda: gzip.open(opener()), depth + 1)  # type: ignore[arg-type,return-value]
+            yield from unpack(name, partial(_gunzipped, opener), depth + 1)
         elif start.startswith(_ZIP):
             archive = _archive(source)
             members = [member for member in archive.infolist() if not member.is_dir()]
@@ -182,6 +182,15 @@ def open_sources(files: Iterable[tuple[str, Opener]], options: ImportOptions, re
         raise InputError("empty_file", "The upload holds no files.", "/files")
     report.files = [source.name for source in sources]
     return sources
+
+
+def stem(name: str) -> str:
+    """A file's name without its folders and endings."""
+    return PurePosixPath(name).name.split(".")[0]
+
+
+def _gunzipped(opener: Opener) -> IO[bytes]:
+    return cast(IO[bytes], gzip.GzipFile(fileobj=opener()))
 
 
 def _archive(source: Source) -> zipfile.ZipFile:

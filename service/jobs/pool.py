@@ -16,6 +16,10 @@ logger = logging.getLogger(__name__)
 _KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(64 << 20), "MALLOC_MMAP_THRESHOLD_": str(16 << 20)}
 
 
+def child_environment() -> dict[str, str]:
+    return _KEEP_FREED_MEMORY | dict(os.environ) | ONE_BLAS_THREAD
+
+
 class Child:
     def __init__(self, process: Process) -> None:
         self._process = process
@@ -95,7 +99,7 @@ class Pool:
                 self._children.discard(old)
             try:
                 process = await asyncio.create_subprocess_exec(
-                    *command, stdin=PIPE, stdout=PIPE, env=_KEEP_FREED_MEMORY | dict(os.environ) | ONE_BLAS_THREAD
+                    *command, stdin=PIPE, stdout=PIPE, env=child_environment()
                 )
             except OSError as error:
                 logger.error("A job process could not be started; trying again: %s", error)

@@ -20,6 +20,12 @@ def _summary(row: Mapping[Any, Any]) -> dict[str, Any]:
     return {name: row[name] for name in ("id", "name", "warnings", "created_at")} | extent
 
 
+def describe(name: str, panel: Panel, warnings: Sequence[Notice]) -> dict[str, Any]:
+    """The summary of a panel that is not stored."""
+    row = {"id": None, "name": name, "warnings": warnings, "created_at": now()}
+    return _summary(row | {"periods": panel.index, "names": panel.names})
+
+
 def add(
     connection: Connection, name: str, panel: Panel, warnings: Sequence[Notice] = (), series_id: str | None = None
 ) -> dict[str, Any]:

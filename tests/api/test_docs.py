@@ -9,11 +9,18 @@ def the_example(holder):
     return holder["examples"]["example"]["value"]
 
 
-def example_request(path, operation):
+def example_file(client, path):
+    """What an upload's description says to try."""
+    return client.get("/v1/datasets/template").content if "datasets" in path else b"year,gdp\n2015,3.9\n2016,4.8\n"
+
+
+def example_request(client, path, operation):
     parameters = [parameter for parameter in operation.get("parameters", []) if "examples" in parameter]
     given = {parameter["name"]: the_example(parameter) for parameter in parameters}
     request = {"url": path.format(**given), "headers": {"Prefer": ", ".join(given.get("Prefer", []))}}
-    if body := operation.get("requestBody"):
+    if path.endswith("/import"):
+        request["files"] = {"files": example_file(client, path)}
+    elif body := operation.get("requestBody"):
         request["json"] = the_example(body["content"]["application/json"])
     return request
 
@@ -24,7 +31,7 @@ def test_every_route_is_described_and_its_example_succeeds_within_its_schema(tmp
         for path, operations in document["paths"].items():
             for method, operation in operations.items():
                 assert operation["description"], path
-                response = service.client.request(method, **example_request(path, operation))
+                response = service.client.request(method, **example_request(service.client, path, operation))
                 assert response.is_success, (method, path, response.text)
                 declared = operation["responses"][str(response.status_code)]
                 if response.status_code == 204:

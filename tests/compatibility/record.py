@@ -25,6 +25,7 @@ IDEMPOTENCY = {"Idempotency-Key": "recorded"}
 
 _OPTIONAL = {
     "value_added": [65, 130, 85],
+    "wages": [30, 70, 50],
     "household": [30, 70, 50],
     "government": [2, 10, 25],
     "gfcf": [3, 40, 5],

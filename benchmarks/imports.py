@@ -1,0 +1,60 @@
+"""Time and memory of importing each publisher's sample over HTTP: `python -m benchmarks.imports`.
+
+The peer is pandas, which only loads the same files into frames.
+"""
+
+import io
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import pandas as pd
+import psutil
+
+from tests.support.files import published, upload
+from tests.support.service import running_service
+from tests.support.shared import shared_json
+
+
+def load_with_pandas(files):
+    for name, content in files.items():
+        if ".xls" in name:
+            pd.read_excel(io.BytesIO(content), sheet_name=None, header=None, engine="calamine")
+        else:
+            packing = "gzip" if name.endswith(".gz") else None
+            pd.read_csv(io.BytesIO(content), sep="\t" if ".tsv" in name else ",", compression=packing, low_memory=False)
+
+
+def measure(service, files, path, fields):
+    """Seconds, and the peak megabytes of the importing process."""
+    resident, peak = set(service.children()), 0
+    with ThreadPoolExecutor(1) as thread:
+        start = time.perf_counter()
+        answer = thread.submit(upload, service.client, files, path, **fields)
+        while not answer.done():
+            with suppress(psutil.NoSuchProcess):
+                peak = max([peak, *(child.memory_info().rss for child in set(service.children()) - resident)])
+            time.sleep(0.02)
+        answer.result().raise_for_status()
+        return time.perf_counter() - start, peak / 1e6
+
+
+def main():
+    samples = [
+        (pattern, "datasets", entry.get("fields", {}))
+        for pattern, entry in shared_json("reference/published_totals.json").items()
+    ]
+    print("| Files | Import | Peak memory | pandas, loading only | Ratio |\n|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder, running_service(folder) as service:
+        for pattern, collection, fields in [*samples, ("fred_md/*.csv", "series", {})]:
+            files = published(pattern)
+            seconds, megabytes = measure(service, files, f"/v1/{collection}/import", fields)
+            start = time.perf_counter()
+            load_with_pandas(files)
+            peer = time.perf_counter() - start
+            print(f"| `{pattern}` | {seconds:.1f} s | {megabytes:.0f} MB | {peer:.3f} s | {seconds / peer:.0f}× |")
+
+
+if __name__ == "__main__":
+    main()
