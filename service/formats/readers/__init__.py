@@ -7,6 +7,7 @@ from service.formats.reader import Reader
 # One line per reader. The first to recognise a file reads it, so the general one comes last.
 _MODULES: list[str] = [
     # publishers
+    "eurostat",
 ]
 
 READERS: dict[str, Reader] = {
