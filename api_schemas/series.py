@@ -13,6 +13,9 @@ class SeriesData(Request):
     """The periods, earliest first: years or other whole numbers, `2019Q3`, `2019-09` or `2019-09-01`."""
     columns: Annotated[dict[Name, list[Number | None]], Field(min_length=1)]
     """Each series by name, with one value per period; `null` marks a missing one."""
+    transformations: dict[Name, Annotated[Integer, Field(ge=1, le=7)]] | None = None
+    """FRED-MD codes by series name: 1 level, 2 difference, 3 second difference, 4 log, 5 log difference, 6 second log
+    difference, 7 difference of the growth rate. They are recorded; give the values untransformed."""
 
 
 class SeriesRequest(SeriesData):
@@ -34,3 +37,5 @@ class SeriesSummary(Response):
 class Series(SeriesSummary):
     index: list[int | str]
     columns: dict[str, list[float | None]]
+    transformations: dict[str, int] = {}
+    """The FRED-MD code of each series that has one; absent if none has. The values are untransformed."""

@@ -1,6 +1,7 @@
 """A panel: time series that share one index."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from service.arrays import Array
 
@@ -10,8 +11,12 @@ Period = int | str
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """`values[t, k]` is series `names[k]` in period `index[t]`, earliest first. NaN marks a missing value."""
+    """`values[t, k]` is series `names[k]` in period `index[t]`, earliest first. NaN marks a missing value.
+
+    `transformations` has the FRED-MD code, 1 to 7, of each series that has one. It has not been applied to `values`.
+    """
 
     index: tuple[Period, ...]
     names: tuple[str, ...]
     values: Array
+    transformations: Mapping[str, int] = field(default_factory=dict)

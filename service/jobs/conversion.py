@@ -103,4 +103,8 @@ def panel(data: SeriesData, settings: Settings, pointer: str = "") -> Panel:
         vector(values, len(index), pointer + json_pointer("columns", name), f"Series {name!r}")
         for name, values in data.columns.items()
     ]
-    return Panel(index, tuple(data.columns), np.column_stack(columns))
+    for name in data.transformations or ():
+        if name not in data.columns:
+            detail = f"`transformations` names {name!r}, which is not among the `columns`. Correct or remove it."
+            raise InputError("unknown_series", detail, pointer + json_pointer("transformations", name))
+    return Panel(index, tuple(data.columns), np.column_stack(columns), data.transformations or {})

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from sqlalchemy import Connection, bindparam, insert, select
 
 from service.errors import Notice
@@ -30,6 +31,7 @@ def add(
     connection: Connection, name: str, panel: Panel, warnings: Sequence[Notice] = (), series_id: str | None = None
 ) -> dict[str, Any]:
     """Store a panel and return its summary."""
+    codes = np.array([panel.transformations.get(column, 0) for column in panel.names], dtype=np.float64)
     row = {
         "id": series_id or new_id(),
         "name": name,
@@ -37,7 +39,7 @@ def add(
         "names": panel.names,
         "warnings": warnings,
         "created_at": now(),
-        "arrays": pack({"values": panel.values}),
+        "arrays": pack({"values": panel.values} | ({"transformations": codes} if codes.any() else {})),
     }
     connection.execute(insert(series), row)
     return _summary(row)
@@ -46,7 +48,9 @@ def add(
 def load(connection: Connection, series_id: str) -> tuple[dict[str, Any], Panel]:
     """The summary and the panel."""
     row = rows.one(connection, _ROW, "series", series_id)
-    return _summary(row), Panel(tuple(row["periods"]), tuple(row["names"]), unpack(row["arrays"])["values"])
+    names, arrays = tuple(row["names"]), unpack(row["arrays"])
+    codes = {name: int(code) for name, code in zip(names, arrays.get("transformations", ()), strict=False) if code}
+    return _summary(row), Panel(tuple(row["periods"]), names, arrays["values"], codes)
 
 
 def summaries(connection: Connection, limit: int, cursor: str | None) -> tuple[list[dict[str, Any]], str | None]:

@@ -32,3 +32,11 @@ def test_a_panel_with_results_is_deleted_only_by_cascade(client):
     problem_of(client.delete(f"/v1/series/{series_id}"), 409)
     assert client.delete(f"/v1/series/{series_id}?cascade=true").status_code == 204
     problem_of(client.get(f"/v1/series/{series_id}"), 404)
+
+
+def test_transformation_codes_are_kept_and_not_applied(client):
+    stored = client.get(post(client, "/v1/series", SERIES | {"transformations": {"a": 5}}).headers["location"]).json()
+    assert (stored["transformations"], stored["columns"]) == ({"a": 5}, SERIES["columns"])
+    assert (
+        problem_of(post(client, "/v1/series", SERIES | {"transformations": {"c": 5}}), 422)["code"] == "unknown_series"
+    )

@@ -45,9 +45,8 @@ def get_series(request: Request, id: Id) -> Response:
     """A panel with its values."""
     with context(request).database.reading() as connection:
         summary, panel = series.load(connection, id)
-    return json_response(
-        summary | {"index": panel.index, "columns": dict(zip(panel.names, panel.values.T, strict=True))}
-    )
+    data = {"index": panel.index, "columns": dict(zip(panel.names, panel.values.T, strict=True))}
+    return json_response(summary | data | ({"transformations": panel.transformations} if panel.transformations else {}))
 
 
 @router.delete("/{id}", status_code=204, responses=documented(404, 409))

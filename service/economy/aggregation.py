@@ -1,0 +1,127 @@
+"""Merge a dataset's sectors into fewer."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from service.arrays import Array
+from service.economy.classification import coverages
+from service.economy.nace import Coverage
+from service.economy.schemes import SCHEMES, Target
+from service.economy.tables import Dataset, Sector, Table
+from service.errors import InputError, Notice, json_pointer, listing
+
+_MOST_NAMED = 30
+
+
+def aggregate(
+    dataset: Dataset, *, scheme: str | None = None, mapping: Mapping[str, str] | None = None
+) -> tuple[Dataset, list[Notice]]:
+    """Z* = S Z S' for every matrix and x* = S x for every vector (Miller and Blair 2009, section 4.9).
+
+    S has shape (k, n), with a 1 where a sector belongs to a target. `mapping` gives a code its target: alone, for
+    every code; beside `scheme`, for the codes that it names. The dataset keeps its name.
+    """
+    if scheme is None and not mapping:
+        raise InputError("no_aggregation", f"Give a `scheme` ({listing(list(SCHEMES))}) or a `mapping`.", "/scheme")
+    target_of = dict(mapping or {})
+    if invented := [code for code in target_of if code not in dataset.codes]:
+        detail = f"`mapping` names {_named(invented)}, which the dataset lacks. Its codes are {_named(dataset.codes)}."
+        raise InputError("unknown_sector", detail, json_pointer("mapping", invented[0]))
+    notices: list[Notice] = []
+    if scheme is None:
+        sectors = _mapped_sectors(dataset.sectors, target_of)
+    else:
+        target_of, notices = _by_scheme(dataset.sectors, scheme, target_of)
+        sectors = tuple(target.sector for target in SCHEMES[scheme])
+    members = np.array([[target_of[code] == sector.code for code in dataset.codes] for sector in sectors], dtype=float)
+    for sector, row in zip(sectors, members, strict=True):
+        if not row.any():
+            message = f"No sector of the dataset belongs to {sector.code} ({sector.label}). It is kept, and is empty."
+            notices.append(Notice("target_without_members", message, sector=sector.code))
+    return replace(dataset, sectors=sectors, tables=tuple(_summed(table, members) for table in dataset.tables)), notices
+
+
+def _summed(table: Table, members: Array) -> Table:
+    arrays = {
+        name: members @ array @ members.T if array.ndim == 2 else members @ array
+        for name, array in table.arrays().items()
+    }
+    return Table.from_arrays(table.year, arrays)
+
+
+def _named(codes: Sequence[str]) -> str:
+    return listing([repr(code) for code in codes], _MOST_NAMED)
+
+
+def _mapped_sectors(sectors: Sequence[Sector], target_of: Mapping[str, str]) -> tuple[Sector, ...]:
+    """The targets, by number if all are numbers, otherwise in the order of their first members."""
+    if missed := [sector.code for sector in sectors if sector.code not in target_of]:
+        detail = f"`mapping` misses {_named(missed)}. Give every sector a target; one that stays maps to itself."
+        raise InputError("incomplete_mapping", detail, "/mapping")
+    members: dict[str, list[Sector]] = {}
+    for sector in sectors:
+        members.setdefault(target_of[sector.code], []).append(sector)
+    codes = sorted(members, key=int) if all(code.isdecimal() for code in members) else list(members)
+    return tuple(_merged(code, members[code]) for code in codes)
+
+
+def _merged(code: str, members: Sequence[Sector]) -> Sector:
+    if len(members) == 1:
+        return replace(members[0], code=code)
+    groups = {member.group for member in members}
+    label = listing([(member.label or member.code)[:200] for member in members], 3)
+    return Sector(code, label, groups.pop() if len(groups) == 1 else None)
+
+
+def _by_scheme(
+    sectors: Sequence[Sector], scheme: str, chosen: Mapping[str, str]
+) -> tuple[dict[str, str], list[Notice]]:
+    if scheme not in SCHEMES:
+        raise InputError("unknown_scheme", f"There is no scheme {scheme!r}. Use {listing(list(SCHEMES))}.", "/scheme")
+    targets = SCHEMES[scheme]
+    for code, wanted in chosen.items():
+        if all(target.sector.code != wanted for target in targets):
+            detail = f"`mapping` sends {code!r} to {wanted!r}, but the sectors of {scheme} are 1 to {len(targets)}."
+            raise InputError("unknown_sector", detail, json_pointer("mapping", code))
+    left = [sector.code for sector in sectors if sector.code not in chosen]
+    known, notices = coverages(sectors) if left else ({}, [])
+    if unknown := [code for code in left if code not in known]:
+        detail = (
+            f"These codes cannot be read as NACE Rev. 2, ISIC Rev. 4 or CPA: {_named(unknown)}. Bare numbers count "
+            "only in a table that has division 01 and no number that NACE lacks. Give each its target in `mapping`."
+        )
+        raise InputError("unknown_sector_code", detail, "/mapping")
+    covered = {code: known[code] for code in left}
+    _refuse_overlaps(covered)
+    return _placed(covered, scheme, targets) | dict(chosen), notices
+
+
+def _refuse_overlaps(covered: Mapping[str, Coverage]) -> None:
+    owner: dict[str, str] = {}
+    pairs: list[str] = []
+    for code, pieces in covered.items():
+        others = {owner.setdefault(piece, code) for piece in pieces} - {code}
+        pairs += [f"{other!r} and {code!r}" for other in sorted(others)]
+    if pairs:
+        detail = (
+            f"These codes overlap, so their sum would count flows twice: {listing(pairs)}. Remove the parent or its "
+            "children from the tables. If they are in fact distinct, give them their targets in `mapping`."
+        )
+        raise InputError("overlapping_sectors", detail, "/mapping")
+
+
+def _placed(covered: Mapping[str, Coverage], scheme: str, targets: Sequence[Target]) -> dict[str, str]:
+    touched = {code: [each.sector for each in targets if each.covered & pieces] for code, pieces in covered.items()}
+    if straddling := [
+        f"{code!r} lies in " + " and ".join(f"{sector.code} ({sector.label})" for sector in found)
+        for code, found in touched.items()
+        if len(found) > 1
+    ]:
+        detail = (
+            f"A sector cannot be split between those of {scheme}: {listing(straddling, _MOST_NAMED)}. "
+            "Use a coarser scheme, or choose each one's target in `mapping`, beside `scheme`."
+        )
+        raise InputError("straddling_sector", detail, "/mapping")
+    return {code: found[0].code for code, found in touched.items()}
