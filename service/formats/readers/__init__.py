@@ -7,7 +7,10 @@ from service.formats.reader import Reader
 # One line per reader. The first to recognise a file reads it, so the general one comes last.
 _MODULES: list[str] = [
     # publishers
+    "oecd",
+    "wiod",
     "eurostat",
+    "supply_use",
 ]
 
 READERS: dict[str, Reader] = {

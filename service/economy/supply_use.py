@@ -1,0 +1,50 @@
+"""Symmetric tables from supply and use tables (Eurostat Manual of Supply, Use and Input-Output Tables, chapter 11)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from service.arrays import Array, ratio
+from service.economy.tables import Table
+
+
+@dataclass(frozen=True, eq=False)
+class SupplyUse:
+    """`make[i, p]` is V, industry i's output of product p. `use[p, i]` is U, what industry i uses of product p.
+
+    `industry_output` is g; it exceeds the sums of V where a product, such as scrap, is left out. `by_product` holds
+    final uses and imports, and `by_industry` value added and wages, under the names that `Table` gives them.
+    """
+
+    year: int
+    make: Array
+    use: Array
+    industry_output: Array
+    by_product: Mapping[str, Array] = field(default_factory=dict)
+    by_industry: Mapping[str, Array] = field(default_factory=dict)
+
+
+def model_d(tables: SupplyUse, makers: Mapping[int, int] | None = None) -> Table:
+    """Industry by industry, with a fixed sales structure for each product: Z = D·U and F = D·Y, where D = V·q̂⁻¹.
+
+    D has shape (industries, products). A product that no industry makes has no market shares: `makers` gives the
+    industry that takes its row, and without one it drops out.
+    """
+    shares = ratio(tables.make, tables.make.sum(axis=0))
+    for product, industry in (makers or {}).items():
+        shares[industry, product] = 1.0
+    moved = {name: shares @ vector for name, vector in tables.by_product.items()}
+    arrays = {"flows": shares @ tables.use, "output": tables.industry_output, **moved, **tables.by_industry}
+    return Table.from_arrays(tables.year, arrays)
+
+
+def model_b(tables: SupplyUse) -> Table:
+    """Product by product, with one technology for each industry: Z = U·T and w = W·T, where T = ĝ⁻¹·V.
+
+    T has shape (industries, products).
+    """
+    mix = ratio(tables.make, tables.industry_output[:, None])
+    moved = {name: vector @ mix for name, vector in tables.by_industry.items()}
+    arrays = {"flows": tables.use @ mix, "output": np.asarray(tables.make.sum(axis=0)), **moved, **tables.by_product}
+    return Table.from_arrays(tables.year, arrays)
