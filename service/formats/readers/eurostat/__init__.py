@@ -38,16 +38,17 @@ def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> 
     if not found.cells and found.other_years:
         detail = f"{files} has no table for {options.year}. It holds {listing(sorted(found.other_years), 40)}."
         raise InputError("year_not_found", detail, "/year")
-    names = " ".join(source.name for source in sources)
+    names = [source.name for source in sources]
     _require_symmetric(found, names, files)
     prices = _prices(found, names, files, report)
     _report_selection(found, files, report)
     yield from _readings(found, prices, files, report)
 
 
-def _require_symmetric(found: Observations, names: str, files: str) -> None:
+def _require_symmetric(found: Observations, names: Sequence[str], files: str) -> None:
     """Supply and use tables come in the same layout and, with the CPA_ prefix gone, would pass for symmetric."""
-    numbers = {number for _, number in TABLE_NAME.findall(" ".join(found.dataflows)) or TABLE_NAME.findall(names)}
+    tables = (TABLE_NAME.findall(" ".join(found.dataflows[name])) or TABLE_NAME.findall(name)[-1:] for name in names)
+    numbers = {number for named in tables for _, number in named}
     prefixed = {any(code.startswith("CPA_") for code in axis) for axis in (found.rows, found.columns)}
     crossed = found.axes & {("PRD_AVA", "IND_USE"), ("IND_AVA", "PRD_USE")}
     if numbers - _SYMMETRIC or (not numbers and (crossed or len(prefixed) > 1)):
@@ -58,17 +59,20 @@ def _require_symmetric(found: Observations, names: str, files: str) -> None:
         raise InputError("mixed_sectors", detail, "/files")
 
 
-def _prices(found: Observations, names: str, files: str, report: Report) -> Prices | None:
+def _prices(found: Observations, names: Sequence[str], files: str, report: Report) -> Prices | None:
     """From the dataflow or the unit. A TSV file has no dataflow, so there its name tells, unless `prices` is set."""
-    stated = " ".join(found.dataflows)
-    kinds = {kind.lower() for kind, _ in TABLE_NAME.findall(stated)}
-    if "PYP" in (found.unit.chosen or "") or "previous year" in stated.lower():
-        kinds.add("pyp")
-    if not kinds and not found.options.prices:
-        kinds = {kind.lower() for kind, _ in TABLE_NAME.findall(names)}
-        if not kinds:
-            message = f"{files} does not name its table, and is taken to be at current prices. If not, set `prices`."
-            report.warn(Notice("prices_assumed", message))
+    kinds = set()
+    for name in names:
+        stated = " ".join(found.dataflows[name])
+        own = {kind.lower() for kind, _ in TABLE_NAME.findall(stated)}
+        if "PYP" in (found.unit.chosen or "") or "previous year" in stated.lower():
+            own.add("pyp")
+        if not own and not found.options.prices:
+            own = {kind.lower() for kind, _ in TABLE_NAME.findall(name)[-1:]}
+            if not own:
+                message = f"{name} does not say whether its prices are current or the previous year's. Set `prices`."
+                report.warn(Notice("prices_assumed", message))
+        kinds |= own
     if len(kinds) > 1:
         detail = f"{files} mix current and previous-year prices. Import each kind apart."
         raise InputError("mixed_prices", detail, "/files")

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from service.arrays import Array
 from service.errors import InputError
 from service.formats.readers.eurostat.codes import extent
 from service.formats.readers.eurostat.observations import Cells
@@ -25,7 +26,7 @@ class Year:
     """Each code's row sum and column sum, by which a parent is compared with its children."""
 
     def __init__(self, cells: Cells, codes: Sequence[str]) -> None:
-        sales, purchases, filled = defaultdict[str, float](float), defaultdict[str, float](float), set()
+        sales, purchases, filled = defaultdict[str, float](float), defaultdict[str, float](float), set[str]()
         for (row, column), value in cells.items():
             if abs(value) > 0:
                 sales[row] += value
@@ -46,8 +47,9 @@ class Year:
         whole, parts = self._sum([parent]), self._sum(children)
         return bool(np.allclose(parts, whole, rtol=1e-3, atol=min(1.0, 0.05 * np.abs(whole).max())))
 
-    def _sum(self, sectors: Sequence[str]) -> np.ndarray:
-        return sum((self._sums.get(code, 0) for sector in sectors for code in self.members(sector)), np.zeros(2))
+    def _sum(self, sectors: Sequence[str]) -> Array:
+        codes = [code for sector in sectors for code in self.members(sector) if self.holds(code)]
+        return sum((self._sums[code] for code in codes), np.zeros(2))
 
 
 def finest_sectors(codes: Sequence[str], years: Mapping[int, Year], files: str) -> list[str]:

@@ -83,21 +83,22 @@ def read(source: Source, found: Observations, report: Report) -> None:
         header = text_header(io.StringIO(source.head, newline=""))
         assert header
         with source.text() as text:
-            _Parser(source.name, header, found, report).read_lines(text)
+            _Parser(source.name, source.name, header, found, report).read_lines(text)
         return
     for sheet in source.sheets:
         if (header := sheet_header(sheet)) is None:
             report.leave_out(sheet.title, "A sheet without Eurostat's dimensions.")
         elif header.delimiter:
-            _Parser(sheet.title, header, found, report).read_lines(_first_column(sheet))
+            _Parser(source.name, sheet.title, header, found, report).read_lines(_first_column(sheet))
         else:
-            _Parser(sheet.title, header, found, report).read_rows(sheet.rows)
+            _Parser(source.name, sheet.title, header, found, report).read_rows(sheet.rows)
 
 
 class _Parser:
-    def __init__(self, title: str, header: Header, found: Observations, report: Report) -> None:
+    def __init__(self, file: str, title: str, header: Header, found: Observations, report: Report) -> None:
         self.title, self.header, self.found, self.report = title, header, found, report
         self.line, self.last_line = header.line, "\n"
+        self.dataflows = found.dataflows[file]
         self.unwanted: set[Cell] = set()
         found.axes.add((header.names[header.roles["row"]], header.names[header.roles["column"]]))
         report.recognise(title, "Eurostat's TSV layout." if header.years else "Eurostat's SDMX-CSV layout.")
@@ -183,7 +184,7 @@ class _Parser:
                 keep((held, flow, key, cells[at], self.line))
             if not header.years:
                 period, flag, confidential, dataflow = notes(cells)
-                found.dataflows.add(label(dataflow))
+                self.dataflows.add(label(dataflow))
                 value = cells[roles["value"]]
                 if flag or confidential:
                     found.flags.update(filter(str.isalpha, code(flag)[:4].lower()))

@@ -86,7 +86,9 @@ def _collect(cube: dict[str, Any], file: str, found: Observations) -> None:
         raise ValueError("it needs the dimensions time and prd_ava with prd_use, or ind_ava with ind_use")
     found.axes.add((axes["row"][0], axes["column"][0]))
     extension = cube.get("extension") or {}
-    found.dataflows.update(str(name) for name in (extension.get("id"), extension.get("datasetId"), cube.get("label")))
+    found.dataflows[file].update(
+        str(name) for name in (extension.get("id"), extension.get("datasetId"), cube.get("label"))
+    )
     axes.setdefault("flow", ("", 1, ["TOTAL"]))
     wanted = [axes.get(role, ("", 1, [""])) for role in ("geo", "unit", "row", "column", "flow", "year")]
     years = {code: found.year(code, file) for code in axes["year"][2]}

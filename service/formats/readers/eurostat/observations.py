@@ -60,7 +60,7 @@ class Observations:
         self.cells: defaultdict[int, defaultdict[str, Cells]] = defaultdict(lambda: defaultdict(dict))
         self.other_years: set[int] = set()
         self.flags: set[str] = set()
-        self.dataflows: set[str] = set()
+        self.dataflows: defaultdict[str, set[str]] = defaultdict(set)
         self.axes: set[tuple[str, str]] = set()
         self.rows: dict[str, None] = {}
         self.columns: dict[str, None] = {}
