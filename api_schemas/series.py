@@ -37,5 +37,5 @@ class SeriesSummary(Response):
 class Series(SeriesSummary):
     index: list[int | str]
     columns: dict[str, list[float | None]]
-    transformations: dict[str, int] = {}
+    transformations: dict[str, int] = Field(default_factory=dict)
     """The FRED-MD code of each series that has one; absent if none has. The values are untransformed."""

@@ -21,12 +21,17 @@ _NOT_AVAILABLE = "#N/A"
 
 
 def read_panel(files: Iterable[tuple[str, Opener]], options: ImportOptions) -> tuple[Panel, Report]:
-    """All the series of all the sheets, joined by period. It calls `options.require_size(series, periods)`."""
+    """All the series of all the sheets, joined by period."""
     report = Report()
     columns = [column for source in open_sources(files, options, report) for column in _columns(source, report)]
     names = tuple(dict.fromkeys(column.name for column in columns))
     index = _index(columns, report)
-    options.require_size(len(names), len(index))
+    # A short file in long form can describe a vast, nearly empty panel.
+    if 8 * len(names) * len(index) > options.max_unpacked_bytes:
+        detail = (
+            f"{listing(report.files, 3)}: {len(names):,} series by {len(index):,} periods is too large. Send fewer."
+        )
+        raise InputError("limit_exceeded", detail, "/files")
     transformations = {column.name: column.transformation for column in columns if column.transformation}
     panel = Panel(index, names, np.full((len(index), len(names)), np.nan), transformations)
     _fill(panel, columns)
@@ -98,7 +103,7 @@ def _fill(panel: Panel, columns: Sequence[Column]) -> None:
 
 def _holes(panel: Panel) -> Iterator[Notice]:
     missing = np.isnan(panel.values)
-    if names := [repr(name) for name, holed in zip(panel.names, missing.any(axis=0), strict=True) if holed]:
+    if names := [repr(name) for name, holed in zip(panel.names, np.asarray(missing.any(axis=0)), strict=True) if holed]:
         yield Notice("missing_values", f"Values missing: {missing.sum():,}, in {listing(names)}. They stay missing.")
     try:
         require_consecutive(panel.index, "An autoregression")

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from service.errors import InputError
@@ -146,6 +146,8 @@ def test_what_is_doubtful_is_refused_with_its_place(content, code, place):
     st.booleans(),
 )
 def test_a_panel_survives_every_layout(values, layout, separator, newest_first):
+    # Across the columns, a name with only blank cells cannot be told from a footnote.
+    assume(layout != "across" or any(second is not None for _, second in values))
     lines = [(2000 + position, *pair) for position, pair in enumerate(values)][:: -1 if newest_first else 1]
     rows = [("period", "a", "b"), *lines]
     if layout == "across":
