@@ -25,7 +25,7 @@ _MARK = r"(?: ?(?:\*+|[pref]|\([a-z]\)))?"
 _FORMS = [
     (kind, re.compile(form + _MARK, re.ASCII))
     for kind, form in (
-        ("year", rf"(?:yr?|x)?{_YEAR}(?: \[yr\d+\])?"),
+        ("year", rf"(?:yr?|x)?{_YEAR}(?:[.,]0+| \[yr\d+\])?"),
         ("quarter", rf"{_YEAR}{_GAP}[qt]{_GAP}0?(?P<quarter>[1-4])"),
         ("quarter", rf"[qt](?P<quarter>[1-4]){_GAP}{_YEAR}"),
         ("quarter", rf"(?P<quarter>[1-4]){_GAP}q{_GAP}{_YEAR}"),

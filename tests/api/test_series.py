@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.files import published, upload
 from tests.support.http import ended_job, post, problem_of
 
 SERIES = {"name": "Rates", "index": ["2019Q3", "2019Q4", "2020Q1"], "columns": {"b": [None, 1.5, 2], "a": [1, 2, 3]}}
@@ -40,3 +41,11 @@ def test_transformation_codes_are_kept_and_not_applied(client):
     assert (
         problem_of(post(client, "/v1/series", SERIES | {"transformations": {"c": 5}}), 422)["code"] == "unknown_series"
     )
+
+
+def test_fred_md_is_imported_with_its_codes(client):
+    response = upload(client, published("fred_md/*.csv"), "/v1/series/import")
+    assert response.status_code == 201
+    stored = client.get(response.headers["location"]).json()
+    assert (stored["periods"], stored["transformations"]["RPI"], stored["columns"]["RPI"][0]) == (729, 5, 2437.296)
+    assert stored["columns"]["CMRMTSPLx"][-1] is None
