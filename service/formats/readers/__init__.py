@@ -11,6 +11,9 @@ _MODULES: list[str] = [
     "wiod",
     "eurostat",
     "supply_use",
+    # anyone's own
+    "long",
+    "matrix",
 ]
 
 READERS: dict[str, Reader] = {

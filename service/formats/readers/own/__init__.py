@@ -1,0 +1,1 @@
+"""What the readers of anyone's own table share."""
