@@ -130,6 +130,7 @@ RESAVED = {
     "tsv with semicolons": lambda data: with_commas(tsv(data, "p")),
     "tsv with commas": lambda data: text(tsv(data)),
     "tsv split": lambda data: text(tsv(data), "\t").replace(",", "\t"),
+    "years as decimals": lambda data: text(sdmx(data)).replace("2020", "2020.0"),
     "lower case": lambda data: text(sdmx(data)).lower(),
     "title and blanks": lambda data: "Slovakia, input-output\n\n" + text(sdmx(data)).replace("\n", "\n,,,,,,,,,\n\n"),
     "reordered": lambda data: text([row[::-1] for row in sdmx(data)]),
@@ -173,6 +174,12 @@ def test_published_totals(name, prices):
         assert getattr(table, field).sum() == pytest.approx(expected[field], rel=1e-3)
     final = table.household + table.government + table.gfcf + table.inventories + table.exports - table.imports
     assert final == pytest.approx(table.final_output, abs=0.5)
+
+
+@pytest.mark.parametrize("share", [0.2, 0.4])
+def test_a_sample_cut_at_a_line_end_is_refused(share):
+    lines = gzip.decompress(*published("eurostat/*RO.csv.gz").values()).splitlines(keepends=True)
+    assert "cut short" in refusal(b"".join(lines[: int(share * len(lines))]), unit="MIO_EUR").detail
 
 
 def test_a_download_without_flows_is_refused_before_a_country_is_asked_for():

@@ -22,6 +22,13 @@ def _has_flows(cells: Cells) -> bool:
     return any(abs(value) > 0 and not any(map(is_accounting, key)) for key, value in cells.items())
 
 
+def _require_whole_imports(beside: Cells, imported: Cells) -> None:
+    for axis, name in enumerate(("row", "column")):
+        lost = {key[axis] for key in beside} - {key[axis] for key in imported}
+        if "TOTAL" in lost and (sectors := sorted(code for code in lost if not is_accounting(code))):
+            raise UnusableYearError(f"its IMP table has no {name} for {listing(sectors)}, so it is cut short")
+
+
 def chosen_flows(by_flow: Mapping[str, Cells], domestic: bool) -> tuple[Cells, str]:
     """The cells of the total or the domestic table, and how they were got."""
     held = {flow for flow, cells in by_flow.items() if _has_flows(cells)}
@@ -29,6 +36,7 @@ def chosen_flows(by_flow: Mapping[str, Cells], domestic: bool) -> tuple[Cells, s
     if own in held:
         cells, origin = dict(by_flow[own]), own
     elif {other, "IMP"} <= held:
+        _require_whole_imports(by_flow[other], by_flow["IMP"])
         cells, origin = dict(by_flow[other]), f"{other} {'less' if domestic else 'plus'} IMP"
         for key, value in by_flow["IMP"].items():
             if (key[0] == "TOTAL" or not is_accounting(key[0])) and not math.isnan(value):

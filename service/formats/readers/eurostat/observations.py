@@ -94,6 +94,7 @@ class Observations:
 
     def year(self, code: str, place: str) -> int | None:
         """The year, or None if another was asked for."""
+        code = code.removesuffix(".0")
         if not re.fullmatch(r"(19|20)[0-9]{2}", code):
             raise InputError("bad_year", f"{place}: {code!r:.60} is not a year. Correct it.", "/files")
         if self.options.year in (None, int(code)):
