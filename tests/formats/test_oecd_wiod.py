@@ -77,6 +77,11 @@ def test_domestic_flows(name):
     assert (table.flows.tolist(), table.household.tolist(), table.imports) == ([[8, 15], [20, 30]], [46, 1450], None)
 
 
+def test_row_codes_and_remarks_may_stand_in_any_column():
+    rows = [[*row[:0:-1], row[0], "see notes" if at else "Remarks"] for at, row in enumerate(TOTAL)]
+    assert read({"XYZ2019ttl.csv": saved(rows)})[0].tables[0].flows.tolist() == EXPECTED["flows"]
+
+
 def test_a_total_table_has_no_domestic_flows():
     assert refusal({"XYZ2019ttl.csv": saved(TOTAL)}, flow="domestic").code == "flow_not_found"
 

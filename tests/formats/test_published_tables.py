@@ -12,7 +12,7 @@ from tests.support.shared import shared_json
 
 POLAND, ROMANIA, USA = "oecd_2023/POL*ttl.csv", "wiod/ROU_NIOT_nov16.xlsx", "bea/*.xlsx"
 BELGIUM = "oecd_2025/BEL2020ttl.csv"
-BALANCED = [ROMANIA, USA, "oecd_2018/ROU*dom.csv", "oecd_2025/ROU2022ttl.csv"]
+BALANCED = [USA, "oecd_2018/ROU*dom.csv", "oecd_2025/ROU2022ttl.csv"]
 
 
 @cache
@@ -20,7 +20,7 @@ def imported(pattern):
     return read(published(pattern))
 
 
-@pytest.mark.parametrize("pattern", [POLAND, BELGIUM, *BALANCED])
+@pytest.mark.parametrize("pattern", [POLAND, BELGIUM, ROMANIA, *BALANCED])
 def test_published_totals(pattern):
     expected = shared_json("reference/published_totals.json")[pattern]
     dataset, _ = imported(pattern)
@@ -59,6 +59,18 @@ def test_every_cell_equals_the_reference(pattern, reference):
         for name, values in theirs.items():
             # The references are rounded to four decimals.
             np.testing.assert_allclose(getattr(table, name), values, rtol=0, atol=1e-4, err_msg=name)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "year", "sector", "gap"),
+    # Each gap is the file's own total inputs + value added - output.
+    [(POLAND, 2019, "Q", -94.6), (BELGIUM, 2020, "D69T75", -595.2), (ROMANIA, 2014, "R_S", 3852.8)],
+)
+def test_the_publishers_own_imbalances_are_reported(pattern, year, sector, gap):
+    _, report = imported(pattern)
+    (failed,) = [check for check in report.checks if check.year == year and not check.balanced]
+    assert (failed.sector, failed.computed - failed.stated) == (sector, pytest.approx(gap, abs=0.5))
+    assert [notice.code for notice in report.warnings] == ["out_of_balance"]
 
 
 def test_bea_final_uses_add_up_to_gdp():

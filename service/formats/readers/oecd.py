@@ -48,8 +48,8 @@ def _corner(sheet: Sheet) -> tuple[int, int] | None:
     for header, cells in enumerate(sheet.rows[:_HEADER_WITHIN]):
         if len(set(map(_code, cells)).intersection(_USE_COLUMNS)) >= 2:
             for row in sheet.rows[header + 1 :]:
-                for column, cell in enumerate(row[:6]):
-                    if _FLOW_ROW.fullmatch(_code(cell)):
+                for column, cell in enumerate(row):
+                    if isinstance(cell, str) and _FLOW_ROW.fullmatch(cell.upper()):
                         return header, column
     return None
 
@@ -74,7 +74,7 @@ class _Matrix:
         """Those of the rows and columns that the file has."""
         down = [self.rows[row] for row in rows if row in self.rows]
         across = [self.columns[column] for column in columns if column in self.columns]
-        return self.values[np.ix_(np.array(down, int), np.array(across, int))]
+        return self.values.take(down, axis=0).take(across, axis=1)
 
     def sum_of(self, *rows: str) -> Array:
         return np.asarray(self.cells(rows, self.sectors).sum(axis=0))
@@ -90,13 +90,18 @@ def _refusal(place: str, fault: str) -> InputError:
     return InputError("corrupt_file", f"{place} {fault}. Correct the file, or download it again.", "/files")
 
 
-def _columns(sheet: Sheet, header: int, stub: int) -> dict[str, int]:
+def _columns(sheet: Sheet, header: int, stub: int, report: Report) -> dict[str, int]:
     columns: dict[str, int] = {}
-    for column in range(stub + 1, len(sheet.rows[header])):
-        below = [row[column] for row in sheet.rows[header + 1 :]]
-        if not columns and not any(map(is_number, below)) and not all(map(is_nothing, below)):
-            continue  # The rows' descriptions.
-        if (code := _code(sheet.rows[header][column])) and columns.setdefault(code, column) != column:
+    sellers = {_code(row[stub])[4:] for row in sheet.rows[header + 1 :]}
+    for column, code in enumerate(map(_code, sheet.rows[header])):
+        if not code or column == stub:
+            continue
+        if code not in _OTHER_COLUMNS and sellers.isdisjoint((code, code.removeprefix("D"))):
+            below = [row[column] for row in sheet.rows[header + 1 :]]
+            if column < stub or not (any(map(is_number, below)) or all(map(is_nothing, below))):
+                report.leave_out(sheet.title, f"The column {code!r:.60} describes the rows, and is no sector.")
+                continue
+        if columns.setdefault(code, column) != column:
             raise _refusal(sheet.place(header, column), f"repeats the column {code!r}")
     return columns
 
@@ -123,14 +128,14 @@ def _rows(sheet: Sheet, header: int, stub: int, columns: dict[str, int], report:
 
 
 def _matrix(sheet: Sheet, header: int, stub: int, options: ImportOptions, report: Report) -> _Matrix:
-    columns = _columns(sheet, header, stub)
-    if not columns:
-        raise _refusal(sheet.place(header), "has no columns to the right of the row codes")
+    columns = _columns(sheet, header, stub, report)
     rows = _rows(sheet, header, stub, columns, report)
     sheet.require_width(rows.values(), max(columns.values()) + 1)
     # The rows' order is the dataset's, so that moving columns changes nothing.
     named = dict.fromkeys(code[4:] for code in rows if code not in _OTHER_ROWS)
     sectors = [code for code in named | dict.fromkeys(columns) if code not in _OTHER_COLUMNS]
+    if not sectors:
+        raise _refusal(sheet.place(header), "has no column of an industry")
     options.require_size(len(sectors), 1)
     origins = {code[:3] for code in rows if code not in _OTHER_ROWS}
     needed = ("TTL",) if origins <= {"TTL"} else ("DOM", "IMP")
@@ -139,7 +144,8 @@ def _matrix(sheet: Sheet, header: int, stub: int, options: ImportOptions, report
         place = sheet.place(max(rows.values(), default=header))
         raise _refusal(place, f"ends the table without the rows {listing(missing, 4)}: it is cut short or altered")
     values = sheet.numbers(list(rows.values()), list(columns.values()))
-    matrix = _Matrix(sheet, sectors, *({code: at for at, code in enumerate(axis)} for axis in (rows, columns)), values)
+    down, across = ({code: at for at, code in enumerate(axis)} for axis in (rows, columns))
+    matrix = _Matrix(sheet, sectors, down, across, values)
     last_row, last_column = list(rows)[-1], list(columns)[-1]
     if last_row == "OUTPUT" and last_column in (*sectors, "TOTAL"):
         inputs = matrix.cells(["TTL_INT_FNL", "VALU"], [last_column]).sum()

@@ -126,7 +126,8 @@ def _oriented(supply: _Part, use: _Part) -> Pair:
     shared = [len(shared_keys(used.rows, way.rows)) + len(shared_keys(way.columns, used.columns)) for way in ways]
     if shared[0] != shared[1]:
         return paired(ways[shared[1] > shared[0]])
-    pairs, faults = [], []
+    pairs: list[Pair] = []
+    faults: list[InputError] = []
     for way in ways:
         try:
             pairs.append(paired(way))
