@@ -40,7 +40,7 @@ _HEADER_WITHIN = 60
 
 
 def _code(cell: Cell) -> str:
-    return label(cell).upper()
+    return label(cell).upper().replace(" ", "_")
 
 
 def _corner(sheet: Sheet) -> tuple[int, int] | None:
@@ -130,7 +130,8 @@ def _rows(sheet: Sheet, header: int, stub: int, columns: dict[str, int], report:
 def _matrix(sheet: Sheet, header: int, stub: int, options: ImportOptions, report: Report) -> _Matrix:
     columns = _columns(sheet, header, stub, report)
     rows = _rows(sheet, header, stub, columns, report)
-    sheet.require_width(rows.values(), max(columns.values()) + 1)
+    headed = [column for column, cell in enumerate(sheet.rows[header]) if cell != ""]
+    sheet.require_width(rows.values(), max(stub, *headed) + 1)
     # The rows' order is the dataset's, so that moving columns changes nothing.
     named = dict.fromkeys(code[4:] for code in rows if code not in _OTHER_ROWS)
     sectors = [code for code in named | dict.fromkeys(columns) if code not in _OTHER_COLUMNS]

@@ -142,7 +142,7 @@ def _oriented(supply: _Part, use: _Part) -> Pair:
         return pairs[gaps[1] < gaps[0]]
     axes = re.findall(r"industr|product|commodit", supply.frame.corner)
     if len(axes) == 2 and axes.count("industr") == 1:
-        return pairs[axes[0] == "industr"]
+        return pairs[1] if axes[0] == "industr" else pairs[0]
     if len(supply.kinds) == 1:
         return pairs["make" in supply.kinds]
     detail = (
