@@ -145,6 +145,15 @@ def test_a_mutilated_file_is_read_or_refused(rows, data):
         assert patch is not None or found == EXPECTED
 
 
+def test_the_codes_may_be_in_the_last_column():
+    assert one(text([row[::-1] for row in ROWS]))[0] == EXPECTED
+
+
+def test_a_textbook_table_with_a_payments_sector():
+    found, _ = one(",A,B,Final demand\nA,15,50,35\nB,20,10,170\nPayments sector,65,140,9\nTotal outlays,100,200,214\n")
+    assert found == {"flows": [[15, 50], [20, 10]], "output": [100, 200]}
+
+
 def test_subtotals_are_found_by_arithmetic():
     found, report = one(
         ",Goods,A,B,S,Razem\nGoods,100,40,60,11,111\nA,30,10,20,5,35\nB,70,30,40,6,76\nS,15,7,8,9,24\n"

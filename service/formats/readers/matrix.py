@@ -60,8 +60,7 @@ def _kind(layout: Layout) -> str:
     kind = titles.kind_in([sheet.name], layout.title, [] if sheet.name else [titles.file_stem(sheet)])
     # A table with its own output is one of flows, whatever "capital" or "investment" in its title refers to.
     if kind in _BESIDE_FLOWS:
-        grid = layout.grid()
-        return "plain" if any(line.role == "output" for line in (*grid.rows, *grid.columns)) else kind
+        return "plain" if layout.grid().names_output else kind
     return kind
 
 
@@ -106,8 +105,8 @@ def _chosen(year: int, matrices: list[_Matrix], options: ImportOptions) -> tuple
         return only, None, "the others are called something else"
     if domestic:
         return domestic, imports, "it is called domestic"
-    if options.sheet and imports:
-        return imports, None, "`sheet` asks for it"
+    if imports and (options.sheet or imports.grid.names_output):
+        return imports, None, "no other holds flows"
     first = matrices[0]
     detail = f"{first.place} is called a table of {first.kind}, and nothing holds the flows of {year}. Send the flows."
     raise InputError("coefficients_not_flows" if first.kind == "coefficients" else "missing_flows", detail, "/files")

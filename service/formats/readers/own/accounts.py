@@ -193,7 +193,7 @@ def _check(grid: Grid, year: int, found: Vectors, report: Report) -> None:
 
 
 def table_of(grid: Grid, year: int, report: Report) -> Table:
-    named = any(line.role == "output" for line in (*grid.rows, *grid.columns))
+    named = grid.names_output
     total = None if named else _total_as_output(grid)
     found = vectors_of(grid, report, total[0] if total else None)
     if total:

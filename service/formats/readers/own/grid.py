@@ -48,6 +48,10 @@ class Grid:
         return self.values[: self.size, : self.size]
 
     @property
+    def names_output(self) -> bool:
+        return any(line.role == "output" for line in (*self.rows, *self.columns))
+
+    @property
     def turned(self) -> Self:
         return replace(self, rows=self.columns, columns=self.rows, values=self.values.T)
 

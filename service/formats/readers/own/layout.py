@@ -132,7 +132,12 @@ class Layout:
 
         if self.literal:
             return list(range(_own_stubs(self.sheet.rows[self.header])))
-        return [column for column in range(min(self.pairs.values())) if names_rows(column)]
+        if self.stub < (first := min(self.pairs.values())):
+            return [column for column in range(first) if names_rows(column)]
+        others = sorted(set(range(len(self.sheet.rows[0]))).difference(self.pairs.values()))
+        return [
+            c for c in others if c == self.stub or not (_mostly_figures(self._down(c)) or role_of(self._headings(c)))
+        ]
 
     def _headings(self, column: int) -> list[str]:
         return [label(cell) for row in self.headers if (cell := self.sheet.rows[row][column]) != ""]
@@ -242,7 +247,7 @@ class Layout:
         rows = self._lines({row: self._names_in(row, self.stubs) for row in below}, is_row=True)
         columns = self._spanned(self._lines({column: self._headings(column) for column in beside}, is_row=False))
         if sheet.widths:
-            width = 1 + max(column for column in (*paired, *beside) if self._headings(column))
+            width = 1 + max(column for column in (*paired, *beside, *self.stubs) if self._headings(column))
             sheet.require_width(self.pairs, width)
             for row in rows:
                 sheet.require_width([row], min(width, max(sheet.widths[row], max(paired) + 1)))
@@ -273,7 +278,7 @@ def find_layout(sheet: Sheet) -> Layout | None:
     filled = [column for column in range(len(cells[0])) if any(row[column] != "" for row in cells)]
     down = {
         column: {row: label(line[column]) for row, line in enumerate(cells) if line[column] != ""}
-        for column in filled[: 1 if literal else _STUB_COLUMNS]
+        for column in (filled[:1] if literal else filled[:_STUB_COLUMNS] + filled[-2:])
     }
     keys = {column: {_key(text) for text in set(texts.values())} for column, texts in down.items()}
     fewest, best = 1 if literal else 2, None
@@ -286,8 +291,8 @@ def find_layout(sheet: Sheet) -> Layout | None:
             corner = cells[header][stub]
             if _is_figure(corner) and not re.fullmatch(r"(19|20)\d\d", label(corner)):
                 continue
-            start = _own_stubs(cells[header]) if literal else stub + 1
-            names = {c: label(cell) for c, cell in enumerate(cells[header]) if c >= start and cell != ""}
+            start = _own_stubs(cells[header]) if literal else 0
+            names = {c: label(cell) for c, cell in enumerate(cells[header]) if start <= c != stub and cell != ""}
             if sum(_key(text) in keys[stub] for text in names.values()) < (len(best.pairs) + 1 if best else fewest):
                 continue
             pairs = _paired({row: text for row, text in texts.items() if row > header}, names)

@@ -44,6 +44,7 @@ _NAMES = {
     "component": (
         r"d29|d39|d29-d39|d29x39|p51c|k1|b[23][gn]|b2a3[gn]|b2[gn]\+b3[gn]",
         r"(net )?(operating surplus|mixed income)( and mixed income)?|profits?|depreciation|"
+        r"payments sectors?|primary inputs|other value added|"
         r"consumption of fixed capital|other (net )?(taxes|subsidies)( less subsidies)? on production",
     ),
     "imports": ("p7", r"(less )?imports?( of goods and services)?|dovoz|importe|importations|importuri|importaciones"),
