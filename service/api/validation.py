@@ -20,7 +20,7 @@ def _path(location: Sequence[int | str], body: Any, kind: str) -> list[int | str
     """The part of a location that exists in the body; the rest names the members of unions."""
     path: list[int | str] = []
     for position, step in enumerate(location):
-        if (isinstance(body, dict) and step in body) or (isinstance(body, list) and isinstance(step, int)):
+        if (isinstance(body, Mapping) and step in body) or (isinstance(body, list) and isinstance(step, int)):
             body = body[step]  # type: ignore[index]
             path.append(step)
         elif kind == "missing" and position == len(location) - 1:

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import fields
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import IO, Any
 
 import orjson
 
@@ -88,8 +89,12 @@ def _import_series(files: Files, asked: dict[str, Any], settings: Settings) -> d
     return summary | {"report": _shown(report)}
 
 
+def _open(path: str) -> IO[bytes]:
+    return Path(path).open("rb")
+
+
 def _answer(order: dict[str, Any], settings: Settings) -> dict[str, Any]:
-    files = [(name, partial(open, path, "rb")) for name, path in order["files"]]
+    files = [(name, partial(_open, path)) for name, path in order["files"]]
     importer = _import_dataset if order["target"] == "dataset" else _import_series
     try:
         return {"imported": importer(files, order["options"], settings)}
