@@ -106,6 +106,7 @@ SAVED = {
     "decimal commas": lambda rows: text(rows, ";", lambda n: str(n).replace(".", ",")),
     "thousands": lambda rows: text(rows, ",", lambda n: str(n) if n == 2020 else f"{n:,}"),
     **{f"{z!r} for zero": lambda rows, z=z: text(rows, ",", lambda n: str(n or z)) for z in ("..", "-", "")},
+    "whole numbers with a point": lambda rows: text(rows, ",", float),
     "blank rows": lambda rows: text([line for row in rows for line in (row, [])]),
     "title": lambda rows: text([["Table 3, ESA 2010"], [], *rows]),
     "xlsx": lambda rows: workbook({"Data": rows, "Notes": [["Synthetic"]]}),

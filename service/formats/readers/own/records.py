@@ -63,7 +63,7 @@ class Records:
         return self.sheet.numbers(self.rows, [self.columns["value"]])[:, 0]
 
     def years(self) -> list[int]:
-        texts = self.texts("year")
+        texts = [text.removesuffix(".0").removesuffix(",0") for text in self.texts("year")]
         for text in dict.fromkeys(texts):
             if not (text.isdecimal() and len(text) <= 4):
                 detail = f"{self.place(texts.index(text), 'year')}: {text!r:.60} is not a year. Correct or delete it."
