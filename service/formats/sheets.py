@@ -75,7 +75,9 @@ class Sheet:
         decimal = self.decimal or decimal_mark(texts, place_of, self.delimiter == ",")
         values: dict[Cell, float] = {}
         for text in texts:
-            if (value := nothing if is_nothing(text) else parse(text, decimal)) is None:
+            # A program's NaN is an unknown value, never a zero.
+            blank = is_nothing(text) and not (nothing == 0 and text.casefold() in ("nan", "null"))
+            if (value := nothing if blank else parse(text, decimal)) is None:
                 detail = f"{place_of(text)}: {text!r:.60} is not a number. Correct it, or clear the cell."
                 raise InputError("not_a_number", detail, "/files")
             values[text] = value

@@ -28,13 +28,13 @@ _FIGURES = {
     "output": [150, 600, 700],
     "value_added": [85, 245, 430],
     "wages": [30, 130, 250],
-    "net_taxes": [5, 15, 20],
     "household": [50, 150, 280],
     "government": [0, 10, 140],
     "gfcf": [5, 130, 30],
     "inventories": [5, 10, 0],
     "exports": [20, 160, 60],
     "imports": [20, 180, 50],
+    "satellites/taxes_on_inputs": [5, 15, 20],
     "satellites/employment": [12, 25, 48],
 }
 

@@ -39,6 +39,7 @@ def test_an_ambiguous_number_names_its_cell_and_the_option(text):
         ("1.5;2,5\n1;2", "cell A1.*cell B1"),
         ("1;12 3\n1;2", "cell B1"),
         ("1;2\ninf;2", "cell A2"),
+        ("1;2\nNaN;2", "cell A2"),
         ("1;2\n3;1e999", "B2"),
     ],
 )

@@ -93,7 +93,7 @@ def test_czech_workbooks_match_their_published_totals(name):
     arrays = dataset.tables[0].arrays()
     for field in ("output", "flows", "value_added"):
         assert arrays[field].sum() == pytest.approx(expected[field], rel=1e-3)
-    assert set(VECTORS) <= set(arrays)
+    assert {*VECTORS, "satellites/taxes_on_inputs"} - set(arrays) == {"net_taxes"}
     assert [check.balanced for check in report.checks] == [True] * 4
     assert not report.warnings
 
@@ -309,3 +309,16 @@ def test_our_own_layouts_come_back_exactly(write, dataset):
         dataset.prices,
     )
     assert list(map(lists, back.tables)) == list(map(lists, dataset.tables))
+
+
+@pytest.mark.parametrize(
+    ("household", "value_added", "field"),
+    [((70, 130), (56, 134), "satellites/taxes_on_inputs"), ((74, 136), (60, 140), "net_taxes")],
+)
+def test_the_sums_tell_taxes_on_inputs_from_taxes_by_product(household, value_added, field):
+    text = "code,A,B,household\nA,10,20,{}\nB,30,40,{}\nD.21-D.31,4,6,\nB.1g,{},{},\nP.1,100,200,\n"
+    dataset, report = read({"2020.csv": text.format(*household, *value_added)})
+    assert {name: array.tolist() for name, array in dataset.tables[0].arrays().items() if "taxes" in name} == {
+        field: [4, 6]
+    }
+    assert [check.balanced for check in report.checks] == [True, True]

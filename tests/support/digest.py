@@ -25,6 +25,6 @@ def digest(arguments):
 
 if __name__ == "__main__":
     try:
-        print(*digest(sys.argv[1:]), sep="\n")
+        print(*map(ascii, digest(sys.argv[1:])), sep="\n")
     except InputError as error:
         sys.exit(error.detail)

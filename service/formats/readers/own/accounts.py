@@ -9,7 +9,7 @@ from service.arrays import Array
 from service.economy.tables import FINAL_USES, Table
 from service.errors import InputError, Notice
 from service.formats.readers.own.grid import Grid, Line, is_subtotal
-from service.formats.readers.own.vocabulary import BUYERS, SATELLITE, TOTALS, shape, text_of
+from service.formats.readers.own.vocabulary import BUYERS, SATELLITE, TAXES_ON_INPUTS, TOTALS, shape, text_of
 from service.formats.report import Report
 
 Vectors = dict[str, Array]
@@ -93,11 +93,29 @@ def vectors_of(grid: Grid, report: Report, taken: Line | None = None) -> Vectors
         parts = [found.pop(role) for role in roles if role in found]
         if parts and (field in _ADDED or field not in found):
             found[field] = np.sum(parts, axis=0) + found.get(field, 0.0)
+    if "net_taxes" in found and not grid.literal:
+        _settle_taxes(grid, found, report)
     return found
 
 
+def _settle_taxes(grid: Grid, found: Vectors, report: Report) -> None:
+    """Taxes on products stand by the product taxed, which is `net_taxes`, or by the sector that paid them on inputs."""
+    taxes, output = found["net_taxes"], found.get("output")
+    if output is not None and any(use in found for use in FINAL_USES):
+        imports = found.get("imports", np.zeros(grid.size))
+        excess = _uses(grid, found) - output - (imports if imports.sum() >= 0 else -imports)
+        on_inputs = np.abs(excess - taxes).sum() > np.abs(excess).sum() / 2
+    else:
+        on_inputs = any(line.role == "net_taxes" for line in grid.rows)
+    if on_inputs and taxes.any():
+        found[TAXES_ON_INPUTS] = found.pop("net_taxes")
+        report.recognise(
+            grid.place, f"The net taxes are those on each sector's inputs, so they are kept as `{TAXES_ON_INPUTS}`."
+        )
+
+
 def _costs(grid: Grid, found: Vectors) -> Array:
-    return np.asarray(grid.flows.sum(axis=0) + found.get("net_taxes", 0.0) + found.get("value_added", 0.0))
+    return np.asarray(grid.flows.sum(axis=0) + found.get(TAXES_ON_INPUTS, 0.0) + found.get("value_added", 0.0))
 
 
 def _uses(grid: Grid, found: Vectors) -> Array:
@@ -179,11 +197,12 @@ def _check(grid: Grid, year: int, found: Vectors, report: Report) -> None:
         costs = _costs(grid, found) + found.get(SATELLITE + "imported_inputs", 0.0)
         compare("intermediate inputs + taxes + value added = output", costs, output)
     if any(use in found for use in FINAL_USES) or any(line.role == "final_total" for line in grid.columns):
-        compare("intermediate + final uses - imports = output", _uses(grid, found) - found.get("imports", 0.0), output)
+        uses = _uses(grid, found) - found.get("imports", 0.0) - found.get("net_taxes", 0.0)
+        compare("intermediate + final uses - imports = output", uses, output)
     for side, name in ((grid, "inputs"), (grid.turned, "uses")):
         sums = side.flows.sum(axis=0)
         if totals := [vector for line, vector in side.lines() if line.role in ("intermediate", "total")]:
-            options = [sums, sums + found.get("net_taxes", 0.0)]
+            options = [sums, sums + found.get(TAXES_ON_INPUTS, 0.0)]
             ours, theirs = min(((a, b) for a in options for b in totals), key=lambda ab: np.abs(ab[0] - ab[1]).sum())
             if np.abs(ours - theirs).sum() < np.abs(output - theirs).sum() and theirs.sum() < output.sum():
                 compare(f"flows add up to total intermediate {name}", ours, theirs)

@@ -14,7 +14,7 @@ from service.formats.reader import Reading
 from service.formats.readers.own.layout import group_named
 from service.formats.readers.own.records import Records
 from service.formats.readers.own.titles import prices_named
-from service.formats.readers.own.vocabulary import SATELLITE
+from service.formats.readers.own.vocabulary import SATELLITE, TAXES_ON_INPUTS
 from service.formats.report import Report
 from service.formats.sources import Source
 
@@ -47,10 +47,11 @@ def _variable(text: str, place: str) -> str:
 def _check(table: Table, codes: list[str], report: Report) -> None:
     arrays = table.arrays()
     if table.value_added is not None:
-        costs = table.flows.sum(axis=0) + table.value_added + arrays.get("net_taxes", 0.0)
+        costs = table.flows.sum(axis=0) + table.value_added + arrays.get(TAXES_ON_INPUTS, 0.0)
         report.compare(table.year, "intermediate inputs + taxes + value added = output", costs, table.output, codes)
     if all(use in arrays for use in FINAL_USES):
         uses = table.flows.sum(axis=1) + sum(arrays[use] for use in FINAL_USES) - arrays.get("imports", 0.0)
+        uses = uses - arrays.get("net_taxes", 0.0)
         report.compare(table.year, "intermediate + final uses - imports = output", uses, table.output, codes)
 
 

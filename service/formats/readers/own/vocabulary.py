@@ -8,6 +8,7 @@ from functools import lru_cache
 from service.formats.sheets import Cell, folded, label
 
 SATELLITE = "satellites/"
+TAXES_ON_INPUTS = SATELLITE + "taxes_on_inputs"
 # Sectors bear these names too.
 BUYERS = frozenset({"household", "npish", "government", "consumption", "gfcf", "valuables", "inventories", "exports"})
 TOTALS = frozenset({"total", "intermediate", "supply", "final_total"})
