@@ -44,3 +44,8 @@ class FittedModel(Response):
     """Lag 1 first."""
     largest_root: float | None = None
     """The largest modulus among the characteristic roots. The model is stable when it is below 1."""
+    responses: dict[str, float] | None = None
+    """`auto`: the change in the sector's log GVA share per log change in each total's ratio to GVA (for inventories,
+    per change in that ratio)."""
+    output_elasticity: float | None = None
+    """`auto`: the change in the sector's log output share per change in its log GVA share."""

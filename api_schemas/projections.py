@@ -5,9 +5,16 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from api_schemas.common import Integer, Name, Notice, Number, Request, Response, Year
-from api_schemas.forecasters import FittedModel, Forecasters, LsvarMethod
+from api_schemas.forecasters import FittedModel, Forecasters
 
-ProjectionMethod = Annotated[Forecasters, Field(discriminator="name")]
+
+class AutoMethod(Request):
+    """The most accurate method. It uses whatever it is given: history, the national totals, and `known`."""
+
+    name: Literal["auto"]
+
+
+ProjectionMethod = Annotated[AutoMethod | Forecasters, Field(discriminator="name")]
 Group = Literal["primary", "secondary", "tertiary"]
 
 
@@ -29,13 +36,31 @@ class MacroYear(Request):
     """Taxes less subsidies on products."""
 
 
-class ProjectionRequest(Request):
+class KnownValue(Request):
+    """What is already published or assumed for one sector, in the dataset's unit. The projection meets it exactly."""
+
+    year: Year
+    sector: Name
+    """The sector's code."""
+    gva: Number | None = None
+    output: Annotated[Number, Field(ge=0)] | None = None
+
+
+class Assumptions(Request):
+    macro: list[MacroYear] | None = None
+    """The aggregate model's path, for every projected year."""
+    known: list[KnownValue] | None = None
+    """The other sectors make room, and the effect carries on into later years. A year with neither `macro` nor
+    `known` has shares and no levels."""
+
+
+class ProjectionRequest(Assumptions):
     dataset_id: Name
     horizon: Annotated[Integer, Field(ge=1)]
     """Years after the dataset's last table."""
-    method: ProjectionMethod = LsvarMethod(name="lsvar")
-    macro: list[MacroYear] | None = None
-    """The aggregate model's path, for every projected year. Without it the result has shares and no levels."""
+    method: ProjectionMethod = AutoMethod(name="auto")
+    interval_level: Annotated[Number, Field(gt=0, lt=1)] = 0.8
+    """The probability that an interval holds the outcome."""
     on_implausible: Literal["repair", "report"] = "repair"
     """`repair` caps a column sum that reaches 1, and pins a sector whose output would be negative at its previous
     share. `report` returns the method's own numbers. Both warn."""
@@ -74,8 +99,29 @@ class Adjustments(Response):
     """Sectors that kept their previous output share, empty ones included. Their final output is the residual."""
 
 
+class Interval(Response):
+    lower: list[float]
+    upper: list[float]
+
+
+class Intervals(Response):
+    """Prediction intervals at `interval_level`. They take `macro` and `known` as certain."""
+
+    gva_share: Interval
+    output_share: Interval
+
+
+class Causes(Response):
+    """Each cause's part of the change in a share since the last table. A sector's parts add up to its change."""
+
+    gva_share: dict[str, list[float]]
+    """`trend`, `cycle`, `margins`, each national total that is given, and `known`."""
+    output_share: dict[str, list[float]]
+    """`trend`, `cycle`, `margins`, the sector's own `value_added`, that of `other_sectors`, and `known`."""
+
+
 class ProjectedYear(Response):
-    """One year. The levels are in the dataset's unit, and `null` without `macro`."""
+    """One year. The levels are in the dataset's unit, and `null` without `macro` or `known`."""
 
     year: int
     row_sums: list[float]
@@ -92,6 +138,9 @@ class ProjectedYear(Response):
     held_sectors: list[str]
     """Sectors whose raw row and column sums were held, because their forecast was impossible."""
     adjustments: Adjustments
+    intervals: Intervals
+    causes: Causes | None
+    """Only `auto` gives them."""
     output: list[float] | None
     gva: list[float] | None
     final_output: list[float] | None
@@ -130,6 +179,6 @@ class ProjectionResult(Response):
     years: list[ProjectedYear]
     models: dict[str, FittedModel]
     """By series: `sra<code>` and `sca<code>` are A's row and column sums, `total` is the sum of them all, and
-    `wny<code>` is a share of final output. Empty for `no-change`."""
+    `wny<code>` is a share of final output. `auto` has `gva<code>`. Empty for `no-change`."""
     warnings: list[Notice]
     provenance: Provenance

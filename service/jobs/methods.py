@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import cast
 
 from api_schemas.forecasters import ForecastMethod
 from api_schemas.projections import ProjectionMethod
@@ -9,6 +10,7 @@ from service.errors import InputError
 from service.forecasting.forecaster import Forecaster
 from service.forecasting.lsvar import Lsvar
 from service.forecasting.no_change import NoChange
+from service.projection.auto.method import Auto
 from service.projection.method import Method
 from service.projection.no_change import LastTable
 from service.projection.sectoral_module import SectoralModule
@@ -21,6 +23,7 @@ FORECASTERS: dict[str, Callable[..., Forecaster]] = {
 
 # Methods with a projection of their own. Any other name is a forecaster inside the sectoral module.
 METHODS: dict[str, Callable[..., Method]] = {
+    "auto": Auto,
     "no-change": LastTable,
 }
 
@@ -32,7 +35,7 @@ def forecaster(asked: ForecastMethod) -> Forecaster:
 def projection_method(asked: ProjectionMethod) -> Method:
     if asked.name in METHODS:
         return METHODS[asked.name](**asked.model_dump(exclude={"name"}))
-    return SectoralModule(forecaster(asked))
+    return SectoralModule(forecaster(cast(ForecastMethod, asked)))
 
 
 @contextmanager

@@ -19,6 +19,7 @@ class Options:
 
     horizon: int
     on_implausible: Literal["repair", "report"] = "repair"
+    interval_level: float = 0.8
 
     def years(self, history: Sequence[int]) -> range:
         return range(history[-1] + 1, history[-1] + 1 + self.horizon)
@@ -50,20 +51,6 @@ class Method(Protocol):
 
     def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> Fitted:
         """Do all the work that no scenario changes, on a dataset that has passed `check`."""
-
-
-@dataclass(frozen=True, eq=False)
-class FixedStructures:
-    """The fit of a method whose shares follow from history alone, so that a scenario only sets the level."""
-
-    years: tuple[Structure, ...]
-    models: Mapping[str, Mapping[str, Any]]
-    warnings: tuple[Notice, ...]
-
-    def solve(self, scenario: Scenario) -> Projection:
-        years = [entry.year for entry in self.years]
-        scenario.check(years)
-        return Projection(self.years, scenario.gva(), (*self.warnings, *scenario.unused(years)))
 
 
 def implausible(year: Structure, codes: Sequence[str]) -> list[Notice]:

@@ -5,8 +5,19 @@ from dataclasses import dataclass, replace
 from service.arrays import Progress
 from service.economy.leontief import require_productive
 from service.economy.tables import Dataset, Outline
-from service.projection.method import FixedStructures, Options, empty_sectors, implausible
-from service.projection.structure import group_members, other_input_share, structure
+from service.projection.fixed import Finisher, FixedStructures
+from service.projection.intervals import Spread
+from service.projection.method import Options, empty_sectors
+from service.projection.structure import Structure, group_members, other_input_share, structure
+
+SPREAD = Spread(gva=0.8, output=0.8)
+
+
+def last_structure(dataset: Dataset, year: int) -> Structure:
+    last = dataset.tables[-1]
+    coefficients = last.coefficients
+    require_productive(coefficients, dataset.codes)
+    return structure(year, coefficients, last.output, other_input_share(last), group_members(dataset.sectors))
 
 
 @dataclass(frozen=True)
@@ -17,10 +28,7 @@ class LastTable:
         return 0.0
 
     def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> FixedStructures:
-        last, ahead = dataset.tables[-1], options.years(dataset.years)
-        coefficients = last.coefficients
-        require_productive(coefficients, dataset.codes)
-        first = structure(ahead[0], coefficients, last.output, other_input_share(last), group_members(dataset.sectors))
+        ahead = options.years(dataset.years)
+        first = last_structure(dataset, ahead[0])
         years = tuple(replace(first, year=year) for year in ahead)
-        warnings = [notice for year in years for notice in implausible(year, dataset.codes)]
-        return FixedStructures(years, {}, (*empty_sectors(dataset), *warnings))
+        return FixedStructures(years, {}, tuple(empty_sectors(dataset)), Finisher.of(dataset, options, SPREAD))

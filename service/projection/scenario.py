@@ -17,13 +17,55 @@ class Macro:
 
 
 @dataclass(frozen=True)
+class Known:
+    """A sector's value added or output in one projected year, published or assumed."""
+
+    year: int
+    sector: str
+    gva: float | None = None
+    output: float | None = None
+
+
+@dataclass(frozen=True)
 class Scenario:
-    """Without `macro`, a projection has shares and no levels."""
+    """Without `macro` or `known`, a projection has shares and no levels."""
 
     macro: tuple[Macro, ...] | None = None
+    known: tuple[Known, ...] = ()
 
-    def check(self, years: Sequence[int]) -> None:
-        """Refuse a path that repeats a year, or misses one of the projected `years`."""
+    def check(self, years: Sequence[int], codes: Sequence[str]) -> None:
+        """Refuse what does not fit the projected `years` and the sectors' `codes`, or contradicts itself."""
+        self._check_macro(years)
+        self._check_known(years, codes)
+
+    def _check_known(self, years: Sequence[int], codes: Sequence[str]) -> None:
+        sectors, seen = set(codes), dict[tuple[int, str], tuple[float | None, float | None]]()
+        for position, entry in enumerate(self.known):
+            earlier_gva, earlier_output = seen.get((entry.year, entry.sector), (None, None))
+            gva = earlier_gva if entry.gva is None else entry.gva
+            output = earlier_output if entry.output is None else entry.output
+            seen[entry.year, entry.sector] = gva, output
+            if entry.sector not in sectors:
+                code, fault = "unknown_sector", f"is not in the dataset. Its sectors are {listing(codes, 20)}."
+            elif entry.year not in years:
+                code, fault = (
+                    "year_outside_horizon",
+                    f"is outside the horizon. Give years from {years[0]} to {years[-1]}.",
+                )
+            elif entry.gva is None and entry.output is None:
+                code, fault = "empty_known", "has no value. Give `gva`, `output` or both."
+            elif earlier_gva not in (None, gva) or earlier_output not in (None, output):
+                code, fault = "contradictory_known", "is given twice, with different values. Keep one."
+            elif gva is not None and output is not None and (gva > output or (output == 0 and gva != 0)):
+                code, fault = (
+                    "contradictory_known",
+                    f"has value added of {gva:g} from an output of {output:g}. Change one.",
+                )
+            else:
+                continue
+            raise InputError(code, f"`known`: sector {entry.sector!r} in {entry.year} {fault}", f"/known/{position}")
+
+    def _check_macro(self, years: Sequence[int]) -> None:
         if self.macro is None:
             return
         given = Counter(entry.year for entry in self.macro)

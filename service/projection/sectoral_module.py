@@ -10,11 +10,15 @@ from service.economy.tables import Dataset, Outline
 from service.errors import InputError
 from service.forecasting.forecaster import Forecast, Forecaster, Task
 from service.forecasting.panel import Panel
+from service.projection.fixed import Finisher, FixedStructures
 from service.projection.history import history, margin_names, share_names
+from service.projection.intervals import Spread
 from service.projection.margins import MatrixPath
-from service.projection.method import FixedStructures, Options, empty_sectors, implausible
+from service.projection.method import Options, empty_sectors
 from service.projection.outputs import OutputPath
 from service.projection.structure import group_members, other_input_share, structure
+
+SPREAD = Spread(gva=0.8, output=0.8, departure=0.6)
 
 
 @dataclass(frozen=True)
@@ -55,10 +59,9 @@ class SectoralModule:
             solved = structure(year, matrix.coefficients, outputs.output_share, other_inputs, members)
             made = replace(made, share_sum=float(values[split:].sum()), pinned_sectors=pinned)
             years.append(replace(solved, held_sectors=matrix.held_sectors, adjustments=made))
-            warnings += implausible(solved, codes)
             if progress:
                 progress(len(years) / options.horizon)
-        return FixedStructures(tuple(years), forecast.models, tuple(warnings))
+        return FixedStructures(tuple(years), forecast.models, tuple(warnings), Finisher.of(dataset, options, SPREAD))
 
     def _forecast(self, panel: Panel, split: int, horizon: int) -> Forecast:
         if self.shares is None:

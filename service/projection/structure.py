@@ -1,6 +1,6 @@
 """A projected year: a whole table per unit of GVA, and the indicators that follow from it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import get_args
 
@@ -49,6 +49,8 @@ class Structure:
     levels: dict[str, Array]
     held_sectors: tuple[str, ...] = ()
     adjustments: Adjustments = field(default_factory=Adjustments)
+    intervals: Mapping[str, Mapping[str, Array]] | None = None
+    causes: Mapping[str, Mapping[str, Array]] | None = None
 
 
 def sector_groups(sectors: Sequence[Sector]) -> list[Group | None]:

@@ -1,26 +1,27 @@
 """The `projection` job: each sector's output, value added and final output for the years ahead."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from api_schemas.projections import MacroYear, ProjectionRequest, ProjectionResult
+from api_schemas.projections import Assumptions, ProjectionRequest, ProjectionResult
 from service import __version__
 from service.errors import InputError
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
 from service.jobs.methods import options_at, projection_method
 from service.projection.method import Options, Projection
-from service.projection.scenario import Macro, Scenario
+from service.projection.scenario import Known, Macro, Scenario
 from service.projection.structure import sector_groups
 
 _LAST_YEAR = 9999
 
 
-def scenario(macro: Sequence[MacroYear] | None) -> Scenario:
-    if macro is None:
-        return Scenario()
-    totals = [entry.model_dump(exclude={"year", "gva"}, exclude_none=True) for entry in macro]
-    return Scenario(tuple(Macro(entry.year, entry.gva, given) for entry, given in zip(macro, totals, strict=True)))
+def scenario(asked: Assumptions) -> Scenario:
+    known = tuple(Known(entry.year, entry.sector, entry.gva, entry.output) for entry in asked.known or ())
+    if asked.macro is None:
+        return Scenario(None, known)
+    totals = [entry.model_dump(exclude={"year", "gva"}, exclude_none=True) for entry in asked.macro]
+    macro = tuple(Macro(entry.year, entry.gva, given) for entry, given in zip(asked.macro, totals, strict=True))
+    return Scenario(macro, known)
 
 
 def projected_years(projection: Projection) -> list[dict[str, Any]]:
@@ -42,7 +43,7 @@ def check(request: ProjectionRequest, inputs: Inputs) -> float:
     inputs.settings.require_within("max_cells", request.horizon * count**2, "projected cells", "/horizon")
     with options_at("/method"):
         fitting = projection_method(request.method).check(outline)
-    scenario(request.macro).check(years)
+    scenario(request).check(years, outline.codes)
     return (
         fitting + 1e-8 * count**2 * len(outline.years) + request.horizon * (3e-4 + 5e-8 * count**2 + 3e-11 * count**3)
     )
@@ -50,10 +51,10 @@ def check(request: ProjectionRequest, inputs: Inputs) -> float:
 
 def run(request: ProjectionRequest, inputs: Inputs) -> Outcome:
     dataset = inputs.dataset(request.dataset_id)
-    options = Options(request.horizon, request.on_implausible)
+    options = Options(request.horizon, request.on_implausible, request.interval_level)
     with options_at("/method"):
         fitted = projection_method(request.method).fit(dataset, options, inputs.progress)
-    projection = fitted.solve(scenario(request.macro))
+    projection = fitted.solve(scenario(request))
     groups = sector_groups(dataset.sectors)
     result = {
         "sectors": [
@@ -81,7 +82,7 @@ KIND = JobKind(
     summary="Project the sectoral structure",
     description=(
         "Projects each sector's share of output, value added and final output for the years after a dataset's last "
-        "table. With `macro`, the aggregate model's path, it also gives levels that add up to that GVA. The result "
+        "table. With `macro`, the aggregate model's path, it also gives levels that add up to that GVA, and `known` pins single sectors. The result "
         "shows the fitted models and every adjustment. The example runs on the bundled synthetic dataset."
     ),
     request=ProjectionRequest,
@@ -89,7 +90,7 @@ KIND = JobKind(
     example={
         "dataset_id": "example",
         "horizon": 2,
-        "method": {"name": "lsvar"},
+        "method": {"name": "auto"},
         "macro": [{"year": 2017, "gva": 770_000}, {"year": 2018, "gva": 850_000}],
     },
     check=check,

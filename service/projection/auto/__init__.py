@@ -1,0 +1,1 @@
+"""The default method: it uses whatever it is given."""

@@ -1,0 +1,119 @@
+"""Sector shares over time, and how to move a share that may have no logarithm."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from service.arrays import Array, ratio
+from service.economy.tables import Dataset
+
+# A larger yearly move is nearly always a reclassification, which says nothing about the next year.
+_LARGEST_YEARLY_CHANGE = 0.4
+# Value added that is nil or negative moves in steps of this part of the sector's output share.
+_THINNEST_MARGIN = 0.2
+
+
+def step_size(share: Array, output_share: Array) -> Array:
+    """What a relative change multiplies: the share itself where it is positive."""
+    return np.where(share > 0, share, np.maximum(-share, _THINNEST_MARGIN * output_share))
+
+
+def relative_change(before: Array, after: Array, size: Array, largest: float) -> Array:
+    """log(after / before) from a positive share, (after - before) / size from any other; within ±largest."""
+    growth = ratio(after - before, size)
+    logged = np.log1p(np.maximum(growth, np.expm1(-largest)))
+    return np.minimum(np.maximum(np.where(before > 0, logged, growth), -largest), largest)
+
+
+def moved(share: Array, size: Array, change: Array) -> Array:
+    """The inverse of `relative_change`."""
+    return np.asarray(share + size * np.where(share > 0, np.expm1(change), change))
+
+
+def summing_to_one(share: Array, size: Array) -> Array:
+    """Spread the gap to 1 by `size` along the last axis. With positive shares that divides them by their sum."""
+    return np.asarray(share + size * ((1 - share.sum(-1, keepdims=True)) / size.sum(-1, keepdims=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """The relative `changes` (T - 1, n) of something between consecutive tables, which lie `gaps` (T - 1,) years apart.
+
+    Every statistic has shape (n,), and is 0 with a single table.
+    """
+
+    changes: Array
+    gaps: Array
+
+    def less(self, changes: Array) -> "Path":
+        return Path(self.changes - changes, self.gaps)
+
+    @cached_property
+    def time(self) -> Array:
+        """Years from each table to the last, so 0 or negative. Shape (T,)."""
+        return np.concatenate([[0.0], self.gaps.cumsum()]) - self.gaps.sum()
+
+    @cached_property
+    def levels(self) -> Array:
+        """Log levels relative to the last table. Shape (T, n)."""
+        levels = np.concatenate([np.zeros((1, self.changes.shape[1])), self.changes.cumsum(axis=0)])
+        return np.asarray(levels - levels[-1])
+
+    @cached_property
+    def shocks(self) -> Array:
+        """The changes, scaled to one year as a random walk's would be."""
+        return np.asarray(self.changes / np.sqrt(self.gaps)[:, None])
+
+    @cached_property
+    def variance(self) -> Array:
+        return np.asarray((self.shocks**2).sum(axis=0) / max(len(self.gaps), 1))
+
+    @cached_property
+    def drift(self) -> Array:
+        """The mean yearly change, shrunk as if two more years had shown none."""
+        return np.asarray(-self.levels[0] / (self.gaps.sum() + 2))
+
+    @cached_property
+    def latest(self) -> Array:
+        """The last yearly change."""
+        return np.asarray(self.changes[-1:].sum(axis=0) / max(self.gaps[-1:].sum(), 1))
+
+    def above_mean(self, years: float = np.inf) -> Array:
+        """The last level less its mean over the last `years`."""
+        return np.asarray(-self.levels[self.time > -years].mean(axis=0))
+
+    @cached_property
+    def slope(self) -> Array:
+        """Of the least-squares trend, shrunk like `drift`."""
+        centred = self.time - self.time.mean()
+        return ratio(centred @ self.levels, centred @ centred + 2)
+
+    @cached_property
+    def above_trend(self) -> Array:
+        return np.asarray(self.above_mean() + self.slope * self.time.mean())
+
+
+@dataclass(frozen=True, eq=False)
+class ShareHistory:
+    """Shares of shape (T, n), and their paths. A year whose value added adds up to nothing has shares of 0."""
+
+    gva_share: Array
+    output_share: Array
+    total_gva: Array
+    gva: Path
+    output: Path
+
+    @classmethod
+    def of(cls, dataset: Dataset) -> Self:
+        gva, output = (np.array([getattr(table, name) for table in dataset.tables]) for name in ("gva", "output"))
+        total, gaps = np.maximum(gva.sum(axis=1), 0), np.diff(np.array(dataset.years, dtype=np.float64))
+        gva_share, output_share = ratio(gva, total[:, None]), ratio(output, output.sum(axis=1, keepdims=True))
+        largest = _LARGEST_YEARLY_CHANGE * np.sqrt(gaps)[:, None]
+
+        def path(share: Array) -> Path:
+            size = step_size(share[:-1], output_share[:-1])
+            return Path(np.clip(relative_change(share[:-1], share[1:], size, 3.0), -largest, largest), gaps)
+
+        return cls(gva_share, output_share, total, path(gva_share), path(output_share))
