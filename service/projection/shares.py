@@ -53,7 +53,7 @@ class Path:
     @cached_property
     def time(self) -> Array:
         """Years from each table to the last, so 0 or negative. Shape (T,)."""
-        return np.concatenate([[0.0], self.gaps.cumsum()]) - self.gaps.sum()
+        return np.asarray(np.concatenate([[0.0], self.gaps.cumsum()]) - self.gaps.sum())
 
     @cached_property
     def levels(self) -> Array:

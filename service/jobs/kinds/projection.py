@@ -82,8 +82,9 @@ KIND = JobKind(
     summary="Project the sectoral structure",
     description=(
         "Projects each sector's share of output, value added and final output for the years after a dataset's last "
-        "table. With `macro`, the aggregate model's path, it also gives levels that add up to that GVA, and `known` pins single sectors. The result "
-        "shows the fitted models and every adjustment. The example runs on the bundled synthetic dataset."
+        "table. With `macro`, the aggregate model's path, it also gives levels that add up to that GVA, and `known` "
+        "pins single sectors. The result shows the fitted models and every adjustment. The example runs on the "
+        "bundled synthetic dataset."
     ),
     request=ProjectionRequest,
     result=ProjectionResult,
