@@ -14,7 +14,7 @@ import numpy as np
 
 from api_schemas.datasets import DatasetRequest
 from service.jobs import conversion
-from service.projection.auto.drivers import Drivers
+from service.projection.auto.drivers import Drivers, saturated
 from service.projection.auto.exposures import change_of_totals
 from service.projection.auto.method import CONSTANTS_FILE, LARGEST_MOVE, LARGEST_SPILLOVER
 from service.projection.shares import relative_change, step_size
@@ -25,12 +25,24 @@ HORIZON, FOLDS = 4, 6
 AHEAD = np.arange(1.0, HORIZON + 1)
 # Each sample's weight in the loss.
 SAMPLES = {"scoreboard": 1.0, "earlier": 0.3, "detailed": 0.2}
+# History alone is weak evidence: believing less of it costs little on average, and spares the worst series.
+SHRINKAGE = {"nothing": 0.85, "macro": 1.0, "gva": 1.0}
+# Signals that did not help, with countries left out, when this much is given.
+UNUSED = {
+    "nothing": {"cycle/exports_gap", "cycle/imports_gap", "margins/above_mean"},
+    "macro": {
+        *("trend/exports", "trend/public_services", "margins/above_trend"),
+        *("cycle/investment_gap", "cycle/government_gap", "cycle/inventories"),
+    },
+    "gva": set(),
+}
 
 
 @dataclass
 class Cases:
     """One series in one sample: signals (cases, n, k), and shares before and after (cases, n)."""
 
+    given: str
     sample: str
     country: str
     names: list
@@ -58,18 +70,28 @@ def signals(drivers, whole, size, given):
     spilled = np.clip(change, -LARGEST_SPILLOVER, LARGEST_SPILLOVER)
     return (
         drivers.output_history
+        | {"value_added/usual": saturated(change)}
         | {name: change * elasticity for name, elasticity in drivers.output_elasticities.items()}
         | {name: spilled @ spillover for name, spillover in drivers.output_spillovers.items()}
     )
 
 
+def real_datasets():
+    for path in shared_files("data/scoreboard/*.json.gz", "data/detailed/*.json.gz"):
+        yield path, conversion.dataset(DatasetRequest.model_validate(shared_json(path)), Settings())
+
+
+def first_origin(path):
+    """The shortest history that the scoreboard projects from."""
+    return 9 if "wiod" in path else 15
+
+
 def gather():
     """The cases for each of the three things that a caller may give."""
     cases = {"nothing": [], "macro": [], "gva": []}
-    for path in shared_files("data/scoreboard/*.json.gz", "data/detailed/*.json.gz"):
-        dataset = conversion.dataset(DatasetRequest.model_validate(shared_json(path)), Settings())
-        publisher, country = path.split("/")[-1].split(".")[0].split("_")[:2]
-        first, end = 9 if publisher == "wiod" else 15, len(dataset.tables) - HORIZON + 1
+    for path, dataset in real_datasets():
+        country = path.split(".")[0].split("_")[1]
+        first, end = first_origin(path), len(dataset.tables) - HORIZON + 1
         origins = (
             {"detailed": range(8, end)}
             if "detailed" in path
@@ -83,12 +105,13 @@ def gather():
                     continue
                 shares = whole.history.output_share if given == "gva" else whole.history.gva_share
                 named = [signals(drivers, whole, size, given) for size, drivers in fits.items()]
+                named = [{name: each[name] for name in each if name not in UNUSED[given]} for each in named]
                 stacked = np.concatenate([np.stack(list(each.values()), axis=-1) for each in named])
                 before = np.repeat([shares[size - 1] for size in sizes], HORIZON, axis=0)
                 after = np.concatenate([shares[size : size + HORIZON] for size in sizes])
                 weights = np.maximum(before, 0) / np.maximum(before, 0).sum(axis=1, keepdims=True)
                 stacked -= np.einsum("cn,cnk->ck", weights, stacked)[:, None]
-                found.append(Cases(sample, country, list(named[0]), stacked, before, after))
+                found.append(Cases(given, sample, country, list(named[0]), stacked, before, after))
     return cases
 
 
@@ -108,7 +131,7 @@ def fit(cases):
         weighted = rows * (weights / np.maximum(np.abs(errors), 0.005))[:, None]
         fitted = np.linalg.solve(weighted.T @ rows, weighted.T @ targets)
         errors = targets - rows @ fitted
-    return fitted
+    return fitted * SHRINKAGE[cases[0].given]
 
 
 def left_out_scores(cases):

@@ -15,6 +15,8 @@ Intervals = dict[str, dict[str, Array]]
 # A sector's own yearly variance is mixed with this many years of a typical sector's.
 _PRIOR_YEARS, _TYPICAL_GVA_SHOCK, _TYPICAL_OUTPUT_SHOCK = 2, 0.045, 0.025
 _ELASTICITY = 0.7
+# Errors grow a little more slowly than a random walk's.
+_GROWTH = 0.9
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Spread:
 
 
 def _quantile(level: float) -> float:
-    """Of Student's t with 4 degrees of freedom, whose tails fit the errors of real tables (closed form: Shaw 2006)."""
+    """Of Student's t with 4 degrees of freedom, whose tails fit the errors of real tables, in closed form."""
     root = math.sqrt(1 - level**2)
     return 2 * math.sqrt(max(math.cos(math.acos(root) / 3) / root - 1, 0))
 
@@ -48,7 +50,7 @@ def _years_since(known: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """var(log GVA share) = (c·σ)²·h; var(log output share) = 0.7²·that + (c'·σ')²·h, for h years ahead.
+    """var(log GVA share) = (c·σ)²·h^0.9; var(log output share) = 0.7²·that + (c'·σ')²·h^0.9, for h years ahead.
 
     σ is the root mean square of the sector's yearly changes, and σ' that of the changes in output which value added
     does not explain.
@@ -82,8 +84,8 @@ class Uncertainty:
                 _years_since(pins.output),
             )
         scale = spread.gva if narrowing is None else spread.gva * narrowing[:, None]
-        gva = scale**2 * self._yearly[0] * gva_years
-        output = spread.output**2 * self._yearly[1] * output_years + _ELASTICITY**2 * gva * (output_years > 0)
+        gva = scale**2 * self._yearly[0] * gva_years**_GROWTH
+        output = spread.output**2 * self._yearly[1] * output_years**_GROWTH + _ELASTICITY**2 * gva * (output_years > 0)
         if pins:
             # A known output's share still moves with the others' output.
             output += (output_years == 0) * (output * output_share**2).sum(axis=1, keepdims=True)

@@ -10,7 +10,7 @@ from service.projection.intervals import Spread
 from service.projection.method import Options, empty_sectors
 from service.projection.structure import Structure, group_members, other_input_share, structure
 
-SPREAD = Spread(gva=0.8, output=0.8)
+SPREAD = Spread(gva=0.9, output=0.94)
 
 
 def last_structure(dataset: Dataset, year: int) -> Structure:

@@ -18,7 +18,7 @@ from service.projection.method import Options, empty_sectors
 from service.projection.outputs import OutputPath
 from service.projection.structure import group_members, other_input_share, structure
 
-SPREAD = Spread(gva=0.8, output=0.8, departure=0.6)
+SPREAD = Spread(gva=0.9, output=0.88, departure=0.72)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from service.arrays import Array, ratio
-from service.economy.tables import Dataset
+from service.economy.tables import FINAL_USES, Dataset
 from service.projection.auto.exposures import EXPORTS, GFCF, GOVERNMENT, HOUSEHOLD, IMPORTS, TOTALS, Exposures
 from service.projection.shares import ShareHistory
 
@@ -21,6 +21,11 @@ _SENSITIVE_TO = [HOUSEHOLD, GOVERNMENT, GFCF, EXPORTS, IMPORTS]
 # Years of "nothing special" that a sector's own regressions are mixed with.
 _PRIOR_YEARS, _ELASTICITY_PRIOR_YEARS = 10, 3
 USUAL_ELASTICITY = 0.7
+
+
+def saturated(change: Array) -> Array:
+    """Output follows a small change in value added; a large one is mostly a change in the margin."""
+    return np.asarray(0.4 * np.tanh(change / 0.4))
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +68,30 @@ class Drivers:
         return np.outer(2.5 * (1 - 0.65**self.ahead), gap)
 
     @cached_property
+    def _customers(self) -> Array:
+        """Row i has the part of sector i's output that each sector buys."""
+        last = self.dataset.tables[-1]
+        sales = np.maximum(last.flows, 0)
+        return ratio(sales, np.maximum(last.output, sales.sum(axis=1))[:, None])
+
+    @cached_property
+    def _weights(self) -> Array:
+        return np.maximum(self.history.gva_share[-1], 0)
+
+    @cached_property
+    def _import_competition(self) -> Array:
+        """How much more than the mean sector each competes with imports."""
+        exposure = self.exposures.by_total[-1, IMPORTS]
+        return np.asarray(exposure - self._weights @ exposure)
+
+    def _reverting(self, total: int) -> Array:
+        """Exposure to a total, times how far that stands above its mean."""
+        return self._closing(self.exposures.by_total[-1, total] * self.exposures.path.above_mean()[total])
+
+    @cached_property
     def gva_history(self) -> dict[str, Array]:
         """What the past says of value added. Each has shape (H, n)."""
-        gva, output, last = self.history.gva, self.history.output, self.dataset.tables[-1]
-        sales = np.maximum(last.flows, 0)
-        customers = ratio(sales, np.maximum(last.output, sales.sum(axis=1))[:, None])
+        gva, output, customers = self.history.gva, self.history.output, self._customers
         margin, totals, exposure = gva.less(output.changes), self.exposures.path, self.exposures.by_total[-1]
         return {
             "trend/own": self._lasting(gva.drift * self._calm),
@@ -76,10 +100,13 @@ class Drivers:
             "trend/public_services": self._lasting(exposure[GOVERNMENT]),
             "cycle/rebound": self._closing(gva.latest),
             "cycle/momentum": self._closing(gva.latest * self._calm),
-            "cycle/customers": self._closing(customers @ output.latest),
-            "cycle/investment_gap": self._closing(exposure[GFCF] * totals.above_mean()[GFCF]),
+            "cycle/customers": self._closing(customers @ output.above_trend),
+            "cycle/investment_gap": self._reverting(GFCF),
+            "cycle/government_gap": self._reverting(GOVERNMENT),
+            "cycle/exports_gap": self._reverting(EXPORTS),
+            "cycle/imports_gap": self._reverting(IMPORTS),
             "cycle/investment_momentum": self._closing(exposure[GFCF] * totals.latest[GFCF]),
-            "cycle/government_gap": self._closing(exposure[GOVERNMENT] * totals.above_mean()[GOVERNMENT]),
+            "cycle/imports_momentum": self._closing(exposure[IMPORTS] * totals.latest[IMPORTS]),
             "cycle/inventories": self._closing(self.exposures.excess_inventories),
             "margins/above_mean": self._closing(margin.above_mean(5)),
             "margins/above_trend": self._closing(margin.above_trend),
@@ -89,19 +116,18 @@ class Drivers:
     def gva_responses(self) -> dict[str, Array]:
         """The response of value added to z, the change in each national total. Each has shape (6, n)."""
         exposure, unit = self.exposures.by_total[-1], np.eye(len(TOTALS))
-        gva, weights = self.history.gva, np.maximum(self.history.gva_share[-1], 0)
-        volatility = np.sqrt(gva.variance)
-        relative_volatility = np.clip(ratio(volatility, weights @ volatility, 1.0), 0.3, 2.5)
-        exposed = {f"{name}/exposure": np.outer(unit[k], exposure[k]) for k, name in enumerate(TOTALS)}
+        volatility = np.sqrt(self.history.gva.variance)
+        relative_volatility = np.clip(ratio(volatility, self._weights @ volatility, 1.0), 0.3, 2.5)
+        exposed = {f"{name}/exposure": np.outer(unit[k], exposure[k]) for k, name in enumerate(FINAL_USES)}
         return exposed | {
-            "totals/margin": _USUAL_PULL[:, None] * exposure * self._margin,
             "totals/own_sensitivity": self._own_sensitivity(_SENSITIVE_TO),
             "government/own_sensitivity": self._own_sensitivity([GOVERNMENT]),
             "government/exporters": np.outer(unit[GOVERNMENT], self.exposures.direct_exports),
+            "exports/suppliers": np.outer(unit[EXPORTS], self._customers.sum(axis=1) * exposure[EXPORTS].any()),
             "imports/exporters": np.outer(unit[IMPORTS], exposure[EXPORTS]),
-            "imports/volatile": np.outer(
-                unit[IMPORTS], (exposure[IMPORTS] - weights @ exposure[IMPORTS]) * relative_volatility
-            ),
+            "imports/volatile": np.outer(unit[IMPORTS], self._import_competition * relative_volatility),
+            "imports/competing": np.outer(unit[IMPORTS], self._import_competition * self._margin),
+            "imports/margin": np.outer(unit[IMPORTS], self._margin),
         }
 
     @cached_property
@@ -130,10 +156,8 @@ class Drivers:
             (gva.shocks**2).sum(axis=0) + prior
         )
         return {
-            "value_added/usual": np.ones_like(own),
             "value_added/own": np.clip(own, 0, 1.5),
             "value_added/margin": self._margin,
-            "value_added/calm": self._calm,
             "value_added/investment": self.exposures.by_total[-1, GFCF],
         }
 
@@ -145,12 +169,19 @@ class Drivers:
         # Suppliers that gain share have mostly raised prices, which their customers' output passes on.
         suppliers = np.linalg.solve((np.eye(len(inputs)) - inputs).T, (inputs - np.diag(inputs.diagonal())).T).T
         # What output did in past years when value added moved in a like pattern: a kernel ridge regression.
-        weighted = gva.shocks * np.maximum(self.history.gva_share[-1], 0)
+        weighted = gva.shocks * self._weights
         kernel, rest = weighted @ gva.shocks.T, self.history.output.less(USUAL_ELASTICITY * gva.changes).shocks
         years = max(len(kernel), 1)
         kernel += (3 * kernel.trace() / years + 0.01**2) * np.eye(len(kernel))
         precedents = weighted.T @ np.linalg.solve(kernel, rest - rest.sum(axis=0) / years)
-        return {"other_sectors/suppliers": suppliers, "other_sectors/precedents": precedents}
+        # When the sectors that compete with imports move together, so do world prices or the exchange rate.
+        competing = self._weights * self._import_competition
+        tradables = np.outer(competing / (competing @ self._import_competition + 1e-4), self._import_competition)
+        return {
+            "other_sectors/suppliers": suppliers,
+            "other_sectors/precedents": precedents,
+            "other_sectors/tradables": tradables,
+        }
 
     @cached_property
     def output_history(self) -> dict[str, Array]:
@@ -159,9 +190,10 @@ class Drivers:
         return {
             "trend/own": self._lasting(output.slope),
             "trend/calm": self._lasting(output.drift * self._calm),
-            "trend/value_added": self._lasting(gva.drift),
             "trend/suppliers": self._lasting(gva.drift @ self._inputs),
             "trend/imported_inputs": self._lasting(exposure[IMPORTS]),
-            "cycle/government_gap": self._closing(exposure[GOVERNMENT] * self.exposures.path.above_mean()[GOVERNMENT]),
+            "cycle/government_gap": self._reverting(GOVERNMENT),
+            "cycle/exports_gap": self._reverting(EXPORTS),
+            "cycle/momentum": self._closing(output.above_trend * self._calm),
             "margins/above_mean": self._closing(gva.less(output.changes).above_mean(5)),
         }

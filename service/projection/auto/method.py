@@ -13,7 +13,7 @@ import numpy as np
 from service.arrays import Array, Progress, ratio
 from service.economy.tables import Dataset, Outline
 from service.errors import Notice
-from service.projection.auto.drivers import Drivers
+from service.projection.auto.drivers import Drivers, saturated
 from service.projection.auto.exposures import (
     EXPORTS,
     GFCF,
@@ -36,9 +36,9 @@ CONSTANTS_FILE = Path(__file__).with_name("constants.json")
 # In log shares. Real tables rarely go further, so the weights say nothing about more.
 LARGEST_MOVE, LARGEST_SPILLOVER = 1.5, 0.7
 
-SPREAD = Spread(gva=0.8, output=0.8)
+SPREAD = Spread(gva=0.87, output=0.88)
 # The part of a value-added interval that is left when the four main totals are given.
-NARROWED_BY_TOTALS = 0.8
+NARROWED_BY_TOTALS = 0.89
 _MAIN_TOTALS = [HOUSEHOLD, GOVERNMENT, GFCF, EXPORTS]
 _HISTORY = ("trend", "cycle", "margins")
 
@@ -50,7 +50,7 @@ def _constants() -> dict[str, dict[str, float]]:
 
 
 def _weighted(signals: Mapping[str, Array], given: str) -> Array:
-    return np.asarray(sum(_constants()[given][name] * signal for name, signal in signals.items()))
+    return np.asarray(sum(_constants()[given].get(name, 0.0) * signal for name, signal in signals.items()))
 
 
 def _by_cause(signals: Mapping[str, Array], given: str) -> Array:
@@ -113,6 +113,7 @@ class FittedAuto:
         self._responses = _weighted(drivers.gva_responses, "macro")
         self._output_history = _by_cause(drivers.output_history, "gva")
         self._elasticity = _weighted(drivers.output_elasticities, "gva")
+        self._usual = _constants()["gva"]["value_added/usual"]
         self._spillovers = _weighted(drivers.output_spillovers, "gva")
 
     @property
@@ -122,7 +123,7 @@ class FittedAuto:
             f"gva{code}": {
                 "method": "auto",
                 "responses": {name: responses[TOTALS.index(name), k] for name in self._held},
-                "output_elasticity": self._elasticity[k],
+                "output_elasticity": self._elasticity[k] + self._usual,
             }
             for k, code in enumerate(self._codes)
         }
@@ -202,7 +203,7 @@ class FittedAuto:
         change = relative_change(self._gva.last, gva_share, self._gva.size, LARGEST_MOVE)
         spilled = np.minimum(np.maximum(change, -LARGEST_SPILLOVER), LARGEST_SPILLOVER) @ self._spillovers
         share, parts = self._output.move(
-            np.array([*self._output_history[:, years], change * self._elasticity, spilled])
+            np.array([*self._output_history[:, years], change * self._elasticity + self._usual * saturated(change), spilled])
         )
         return self._technology.feasible_output(gva_share, share * self._technology.output.sum()), parts
 
