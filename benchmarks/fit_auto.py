@@ -25,8 +25,8 @@ HORIZON, FOLDS = 4, 6
 AHEAD = np.arange(1.0, HORIZON + 1)
 # Each sample's weight in the loss.
 SAMPLES = {"scoreboard": 1.0, "earlier": 0.3, "detailed": 0.2}
-# History alone is weak evidence: believing less of it costs little on average, and spares the worst series.
-SHRINKAGE = {"nothing": 0.85, "macro": 1.0, "gva": 1.0}
+# The penalty on the weights. History alone is weak evidence, and believing less of it spares the worst series.
+RIDGE = {"nothing": 0.03, "macro": 0.01, "gva": 0.03}
 # Signals that did not help, with countries left out, when this much is given.
 UNUSED = {
     "nothing": {"cycle/exports_gap", "cycle/imports_gap", "margins/above_mean"},
@@ -116,7 +116,7 @@ def gather():
 
 
 def fit(cases):
-    """Least absolute deviations by reweighted least squares."""
+    """Least absolute deviations with a ridge penalty, by reweighted least squares."""
     rows, targets, weights = [], [], []
     for case in cases:
         usable = (case.before > 0) & (case.after > 0)
@@ -129,9 +129,10 @@ def fit(cases):
     errors = np.ones_like(targets)
     for _ in range(15):
         weighted = rows * (weights / np.maximum(np.abs(errors), 0.005))[:, None]
-        fitted = np.linalg.solve(weighted.T @ rows, weighted.T @ targets)
+        moments = weighted.T @ rows
+        fitted = np.linalg.solve(moments + RIDGE[cases[0].given] * np.diag(moments.diagonal()), weighted.T @ targets)
         errors = targets - rows @ fitted
-    return fitted * SHRINKAGE[cases[0].given]
+    return fitted
 
 
 def left_out_scores(cases):

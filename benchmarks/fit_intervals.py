@@ -1,4 +1,4 @@
-"""Coverage of each method's 80% intervals, and the factor that would make it exact: `python -m benchmarks.fit_intervals`.
+"""Coverage of 80% intervals, and the factor that would make it exact: `python -m benchmarks.fit_intervals`.
 
 Each method's `Spread` is set so that these factors are near 1 on the scoreboard.
 """
@@ -53,9 +53,8 @@ def main():
         for case, by_year in found.items():
             if (errors := np.concatenate(by_year)).size:
                 yearly = " ".join(f"{np.mean(np.array(year) <= 1):.0%}" for year in by_year)
-                print(
-                    f"| {name} | {' | '.join(case)} | {np.mean(errors <= 1):.1%} | {yearly} | {np.quantile(errors, 0.8):.2f} |"
-                )
+                covered, factor = np.mean(errors <= 1), np.quantile(errors, 0.8)
+                print(f"| {name} | {' | '.join(case)} | {covered:.1%} | {yearly} | {factor:.2f} |")
 
 
 if __name__ == "__main__":

@@ -92,7 +92,9 @@ class Uncertainty:
         gva_size, output_size = step_size(gva_share, output_share), np.abs(output_share)
         if spread.departure:
             gva = gva + (gva_years > 0) * _departure(spread, gva_share, self.history.gva_share[-1])
-            output = output + (output_years > 0) * _departure(spread, output_share, self.history.output_share[-1])
+            # Known value added undoes most of the method's move in output.
+            kept = np.where(gva_years > 0, 1.0, 0.4) * (output_years > 0)
+            output = output + kept * _departure(spread, output_share, self.history.output_share[-1])
         sides = _quantile(self.level) * np.array([-1.0, 1.0])[:, None, None]
         gva_band = moved(gva_share, gva_size, np.minimum(sides * np.sqrt(gva), 20))
         output_band = moved(output_share, output_size, np.minimum(sides * np.sqrt(output), 20))
