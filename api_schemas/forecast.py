@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from api_schemas.common import Flag, Integer, Name, Notice, Request, Response
+from api_schemas.common import Flag, Integer, Name, Notice, Number, Request, Response
 from api_schemas.forecasters import FittedModel, LsvarOptions
 from api_schemas.series import SeriesData
 
@@ -28,11 +28,22 @@ class LsvarRequest(LsvarOptions, PanelRequest):
     """Periods ahead."""
     normalize: Flag = False
     """Treat the series as shares: divide each period's forecasts by their sum before forecasting the next."""
+    interval_level: Annotated[Number, Field(gt=0, lt=1)] = 0.8
+    """The probability that an interval holds the outcome."""
+
+
+class SeriesInterval(Response):
+    """Bounds for each period ahead; `null` where the history cannot give one."""
+
+    lower: list[float | None]
+    upper: list[float | None]
 
 
 class ForecastResult(Response):
     index: list[int | str]
     """The periods ahead, written like the history's."""
     forecast: dict[str, list[float]]
+    intervals: dict[str, SeriesInterval] = Field(default_factory=dict)
+    """Prediction intervals at `interval_level`, by series name."""
     models: dict[str, FittedModel]
     warnings: list[Notice]

@@ -16,13 +16,15 @@ class Task:
     """What is asked of a forecaster.
 
     With `normalize`, each period's forecasts are divided by their sum before they serve as history for the next
-    (Dobrescu 2013). With `in_sample`, the forecast also holds the fitted values.
+    (Dobrescu 2013). With `in_sample`, the forecast also holds the fitted values. With `interval_level`, it holds
+    prediction intervals of that probability.
     """
 
     horizon: int
     normalize: bool = False
     in_sample: bool = False
     progress: Progress = lambda fraction: None
+    interval_level: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from service.forecasting.forecaster import Forecast, Task, normalized, require_c
 from service.forecasting.panel import Panel, Period
 from service.forecasting.periods import require_consecutive
 from service.forecasting.stability import is_stable, largest_roots
+from service.forecasting.uncertainty import autoregression_margin, random_walk_margin
 
 Positions = NDArray[np.intp]
 
@@ -61,8 +62,12 @@ class Lsvar:
         described = zip(panel.names, models.lags.tolist(), models.intercepts.tolist(), roots.tolist(), strict=True)
         recursion = models.coefficients.copy()
         recursion[0, models.lags == 0] = 1.0
+        values = _extend(panel, models.intercepts, recursion, task)
+        margin = _margin(panel, models, values, task.interval_level) if task.interval_level else None
         return Forecast(
-            values=_extend(panel, models.intercepts, recursion, task),
+            values=values,
+            lower=None if margin is None else values - margin,
+            upper=None if margin is None else values + margin,
             models={
                 name: {
                     "method": "lsvar",
@@ -138,6 +143,17 @@ def _extend(panel: Panel, intercepts: Array, coefficients: Array, task: Task) ->
         detail = f"The forecast of {panel.names[k]} grows without bound. Shorten the horizon, or change its lags."
         raise InputError("forecast_diverges", detail)
     return path[order:]
+
+
+def _margin(panel: Panel, models: _Models, forecast: Array, level: float) -> Array:
+    """Half of each interval's width. A series with no lags is a random walk. Shape (horizon, k)."""
+    margin = random_walk_margin(panel, len(forecast), level)
+    for k in np.flatnonzero(models.lags):
+        coefficients = models.coefficients[: models.lags[k], k]
+        margin[:, k] = autoregression_margin(
+            panel.values[:, k], models.intercepts[k], coefficients, forecast[:, k], level
+        )
+    return margin
 
 
 def _fitted(values: Array, models: _Models, coefficients: Array) -> Array:

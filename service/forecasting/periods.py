@@ -50,6 +50,12 @@ def require_consecutive(index: Sequence[Period], method: str) -> None:
         )
 
 
+def positions(index: Sequence[Period]) -> list[int]:
+    """How many periods each lies after the first, gaps included."""
+    line = _timeline(index)
+    return [(tick - line.ticks[0]) // line.step for tick in line.ticks]
+
+
 def continue_index(index: Sequence[Period], horizon: int) -> tuple[Period, ...]:
     """The `horizon` periods that follow `index`, written the same way."""
     line = _timeline(index)

@@ -25,17 +25,21 @@ def check(request: LsvarRequest, inputs: Inputs) -> float:
     seconds = Lsvar(request.max_lags, request.lags).check(panel.index, panel.names)
     require_complete(panel, "lsvar")
     continue_index(panel.index, request.horizon)
-    return seconds + 2e-7 * len(panel.names) * request.horizon
+    return seconds + len(panel.names) * (1e-4 + 3e-6 * request.horizon)
 
 
 def run(request: LsvarRequest, inputs: Inputs) -> Outcome:
     panel = _panel(request, inputs)
-    task = Task(request.horizon, request.normalize, progress=inputs.progress)
+    task = Task(request.horizon, request.normalize, progress=inputs.progress, interval_level=request.interval_level)
     forecast = Lsvar(request.max_lags, request.lags).forecast(panel, task)
+    assert forecast.lower is not None
+    assert forecast.upper is not None
+    bounds = zip(panel.names, forecast.lower.T.tolist(), forecast.upper.T.tolist(), strict=True)
     return Outcome(
         {
             "index": continue_index(panel.index, request.horizon),
             "forecast": dict(zip(panel.names, np.ascontiguousarray(forecast.values.T), strict=True)),
+            "intervals": {name: {"lower": lower, "upper": upper} for name, lower, upper in bounds},
             "models": forecast.models,
             "warnings": forecast.warnings,
         }

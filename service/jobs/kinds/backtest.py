@@ -1,0 +1,178 @@
+"""The `backtest` job: how each method would have done on a dataset's or a panel's own history."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from api_schemas.backtest import BacktestRequest, BacktestResult
+from api_schemas.forecasters import ForecastMethod
+from api_schemas.projections import ProjectionMethod
+from service.economy.tables import Outline
+from service.errors import InputError, Notice, listing
+from service.forecasting.panel import Panel
+from service.forecasting.periods import positions
+from service.jobs import conversion
+from service.jobs.inputs import Inputs
+from service.jobs.kind import JobKind, Outcome
+from service.jobs.methods import forecaster, projection_method
+from service.projection.backtest import in_sample
+from service.projection.backtest.comparison import compare
+from service.projection.backtest.origins import Origin, origins
+from service.projection.backtest.series import SeriesTrials
+from service.projection.backtest.tables import TOTALS, TableTrials
+
+_PROJECTION_METHOD: TypeAdapter[ProjectionMethod] = TypeAdapter(ProjectionMethod)
+_FORECAST_METHOD: TypeAdapter[ForecastMethod] = TypeAdapter(ForecastMethod)
+_SAMPLED_ORIGINS = 8
+
+
+def _asked(request: BacktestRequest) -> dict[str, ProjectionMethod]:
+    """The methods by label."""
+    default = ("auto", "lsvar", "no-change") if request.dataset_id else ("lsvar", "no-change")
+    methods = request.methods or [_PROJECTION_METHOD.validate_python({"name": name}) for name in default]
+    times, seen, labelled = Counter(method.name for method in methods), Counter[str](), {}
+    for method in methods:
+        seen[method.name] += 1
+        labelled[method.name if times[method.name] == 1 else f"{method.name}#{seen[method.name]}"] = method
+    return labelled
+
+
+def _methods(request: BacktestRequest) -> dict[str, Any]:
+    """Projection methods for a dataset, forecasters for series."""
+    methods: dict[str, Any] = {}
+    for position, (label, asked) in enumerate(_asked(request).items()):
+        if request.dataset_id:
+            methods[label] = projection_method(asked)
+            continue
+        try:
+            methods[label] = forecaster(_FORECAST_METHOD.validate_python(asked.model_dump(exclude_unset=True)))
+        except ValidationError:
+            detail = f"{label}, as it is asked for, projects tables and not series. Remove it, or give a dataset_id."
+            raise InputError("method_needs_tables", detail, f"/methods/{position}") from None
+    return methods
+
+
+def _panel(request: BacktestRequest, inputs: Inputs) -> Panel:
+    if request.series is not None:
+        return conversion.panel(request.series, inputs.settings, "/series")
+    assert request.series_id is not None
+    return inputs.panel(request.series_id)
+
+
+def _fitting_seconds(request: BacktestRequest, cuts: Sequence[Origin], check: Callable[[Any, int], float]) -> float:
+    """Check a sample of origins. Refuse an option that suits none of them, or a request in which no method can run."""
+    sample = [*cuts[: -1 : len(cuts) // _SAMPLED_ORIGINS + 1], cuts[-1]]
+    methods, seconds, hopeless = _methods(request), 0.0, []
+    for position, method in enumerate(methods.values()):
+        refusals = []
+        for origin in sample:
+            try:
+                seconds += check(method, origin.size) * len(cuts) / len(sample)
+            except InputError as error:
+                refusals.append(error)
+        if len(refusals) == len(sample):
+            last = refusals[-1]
+            detail = f"At the last origin, {cuts[-1].period}: {last.detail}"
+            hopeless.append(InputError(last.code, detail, f"/methods/{position}{last.pointer or ''}"))
+            if last.pointer:
+                raise hopeless[-1]
+    if len(hopeless) == len(methods):
+        raise hopeless[0]
+    return seconds
+
+
+def check(request: BacktestRequest, inputs: Inputs) -> float:
+    horizon, methods = request.horizon, len(_asked(request))
+    if request.dataset_id:
+        if request.normalize:
+            raise InputError("not_for_datasets", "`normalize` applies to series. Remove it.", "/normalize")
+        inputs.settings.require_within("max_horizon_years", horizon, "years ahead", "/horizon")
+        outline = inputs.outline(request.dataset_id)
+        count, periods = len(outline.codes), len(outline.years)
+        inputs.settings.require_within("max_cells", horizon * count**2, "projected cells", "/horizon")
+        cuts = origins(outline.years, outline.years, horizon, request.min_history)
+        fitting = _fitting_seconds(
+            request, cuts, lambda method, size: method.check(replace(outline, years=outline.years[:size]))
+        )
+        trial = 2e-3 + 1e-8 * count**2 * periods + horizon * (5e-4 + 8e-8 * count**2 + 3e-11 * count**3)
+    else:
+        if request.given != "nothing":
+            raise InputError("not_for_series", "`given` applies to datasets. Remove it.", "/given")
+        inputs.settings.require_within("max_horizon_periods", horizon, "periods ahead", "/horizon")
+        panel = _panel(request, inputs)
+        count, periods = len(panel.names), len(panel.index)
+        cuts = origins(panel.index, positions(panel.index), horizon, request.min_history)
+        fitting = _fitting_seconds(request, cuts, lambda method, size: method.check(panel.index[:size], panel.names))
+        trial = 5e-4 + 3e-6 * periods + count * (1e-4 + 1e-6 * horizon)
+    # Each forecast keeps some eight numbers until all are averaged.
+    kept = 8 * methods * len(cuts) * horizon * count
+    inputs.settings.require_within("max_cells", kept, "cells of forecasts and errors", "/min_history")
+    return fitting + methods * ((len(cuts) + request.in_sample * periods / horizon) * trial + 3e-4 * (count + horizon))
+
+
+def _macro_warnings(outline: Outline, cuts: Sequence[Origin]) -> Iterator[Notice]:
+    if absent := [name for name in TOTALS if name not in outline.fields]:
+        message = f"Not every table has {listing(absent)}. The methods are given GVA and the totals that there are."
+        yield Notice("totals_missing", message)
+    if any(len(origin.steps) < origin.steps[-1] for origin in cuts):
+        message = "The totals of years without a table are interpolated. Only years with a table are scored."
+        yield Notice("totals_interpolated", message)
+
+
+def run(request: BacktestRequest, inputs: Inputs) -> Outcome:
+    methods, warnings = _methods(request), list[Notice]()
+    trials: TableTrials | SeriesTrials
+    fit: Callable[[Any], in_sample.InSample]
+    if request.dataset_id:
+        dataset = inputs.dataset(request.dataset_id)
+        cuts = origins(dataset.years, dataset.years, request.horizon, request.min_history)
+        trials = TableTrials(dataset, request.given, request.interval_level)
+        trials.require_shares(cuts[0])
+        names, measure, fit = dataset.codes, trials.measure, partial(in_sample.of_tables, dataset=dataset)
+        if request.given == "macro":
+            warnings += _macro_warnings(dataset.outline, cuts)
+    else:
+        panel = _panel(request, inputs)
+        cuts = origins(panel.index, positions(panel.index), request.horizon, request.min_history)
+        trials = SeriesTrials(panel, request.normalize, request.interval_level)
+        names, measure, fit = panel.names, "value", partial(in_sample.of_series, panel=panel)
+    comparison = compare(trials, methods, cuts, inputs.progress)
+    reports = {
+        label: {"options": asked.model_dump()}
+        | comparison.methods[label]
+        | {"in_sample": fit(methods[label]) if request.in_sample else None}
+        for label, asked in _asked(request).items()
+    }
+    return Outcome(
+        request.model_dump(include={"given", "horizon", "interval_level"})
+        | {
+            "measure": measure,
+            "min_history": cuts[0].size,
+            "names": names,
+            "origins": [origin.period for origin in cuts],
+            "compared_origins": [origin.period for origin in comparison.origins],
+            "ranking": comparison.ranking,
+            "methods": reports,
+            "warnings": warnings + comparison.warnings,
+        }
+    )
+
+
+KIND = JobKind(
+    name="backtest",
+    summary="See which method to trust on your own data",
+    description=(
+        "Cuts a dataset or a panel at each origin, refits every method on what came before, and compares its forecasts "
+        "with what followed. Errors are given overall, by horizon and by sector or series, each against no change. "
+        "The example runs on the bundled synthetic dataset."
+    ),
+    request=BacktestRequest,
+    result=BacktestResult,
+    example={"dataset_id": "example", "horizon": 2, "methods": ["auto", {"name": "lsvar", "max_lags": 2}]},
+    check=check,
+    run=run,
+)
