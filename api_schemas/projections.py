@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from api_schemas.common import Integer, Name, Notice, Number, Request, Response, Year
-from api_schemas.forecasters import FittedModel, Forecasters
+from api_schemas.forecasters import FittedModel, Forecasters, ForecastMethod
 
 
 class AutoMethod(Request):
@@ -14,7 +14,20 @@ class AutoMethod(Request):
     name: Literal["auto"]
 
 
-ProjectionMethod = Annotated[AutoMethod | Forecasters, Field(discriminator="name")]
+class DemandSideMethod(Request):
+    """Spreads each national total over the sectors, and solves for output (Dobrescu 2013). It needs final demand."""
+
+    name: Literal["demand-side"]
+    form: Literal["robust", "printed"] = "robust"
+    """`printed` gives every total fixed weights, and breaks when inventories add up to nearly 0. `robust` spreads a
+    change in inventories or net taxes by their size, and makes imports a share of each product's use."""
+    forecaster: ForecastMethod | None = None
+    """Forecasts A and the weights, which are otherwise the last table's. Its series are `sra<code>`, `sca<code>`,
+    `total`, and a total's name before a code, as in `household<code>`. The robust form has none for inventories and
+    net taxes, and `import_share<code>` for imports."""
+
+
+ProjectionMethod = Annotated[AutoMethod | DemandSideMethod | Forecasters, Field(discriminator="name")]
 Group = Literal["primary", "secondary", "tertiary"]
 
 
@@ -120,6 +133,25 @@ class Causes(Response):
     """`trend`, `cycle`, `margins`, the sector's own `value_added`, that of `other_sectors`, and `known`."""
 
 
+class Demand(Response):
+    """Each sector's part of the national totals, in the dataset's unit.
+
+    `final_output = household + government + gfcf + inventories + exports - imports - net_taxes + discrepancy`.
+    """
+
+    household: list[float]
+    government: list[float]
+    gfcf: list[float]
+    inventories: list[float]
+    exports: list[float]
+    imports: list[float]
+    net_taxes: list[float]
+    """0 unless the tables give them."""
+    discrepancy: list[float]
+    """Final output that the totals do not explain: the last table's own imbalance, grown with GVA, and the effect of
+    `known` or of a pinned sector."""
+
+
 class ProjectedYear(Response):
     """One year. The levels are in the dataset's unit, and `null` without `macro` or `known`."""
 
@@ -149,6 +181,8 @@ class ProjectedYear(Response):
     """Intermediate sales less intermediate purchases: `gva = final_output + net_intersectoral_flows - other_inputs`."""
     other_inputs: list[float] | None
     """Costs that are neither flows nor value added, such as taxes on inputs. 0 unless tables give `value_added`."""
+    demand: Demand | None = None
+    """Only `demand-side` gives it. Like the other levels, it needs `macro` or `known`."""
 
 
 class ProjectedTable(ProjectedYear):
@@ -182,3 +216,8 @@ class ProjectionResult(Response):
     `wny<code>` is a share of final output. `auto` has `gva<code>`. Empty for `no-change`."""
     warnings: list[Notice]
     provenance: Provenance
+
+
+class Solution(Response):
+    years: list[ProjectedYear]
+    warnings: list[Notice]

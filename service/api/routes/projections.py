@@ -6,12 +6,13 @@ from fastapi import APIRouter, Path, Request, Response
 
 from api_schemas.common import Page
 from api_schemas.jobs import ProjectionSummary
-from api_schemas.projections import ProjectedTable, ProjectionResult
+from api_schemas.projections import Assumptions, ProjectedTable, ProjectionResult, Solution
 from service.api.bodies import JsonRoute, json_response, page_response, stored_json
 from service.api.context import context
-from service.api.parameters import Cursor, Filter, Id, Limit, example
+from service.api.parameters import Cursor, Filter, Id, Limit, body_example, example
 from service.api.problems import documented
 from service.jobs.projected import projected_table
+from service.jobs.solving import solve
 from service.storage import jobs
 
 router = APIRouter(prefix="/projections", tags=["Projections"], route_class=JsonRoute)
@@ -42,3 +43,12 @@ def get_projected_year(
     """One projected year, with its coefficient matrix and Leontief inverse."""
     with context(request).database.reading() as connection:
         return json_response(projected_table(connection, id, year))
+
+
+_PATH = {"macro": [{"year": year, "gva": 770_000 + 60_000 * (year - 2017)} for year in range(2017, 2022)]}
+
+
+@router.post("/{id}/solve", response_model=Solution, responses=documented(404, 409))
+def solve_projection(request: Request, id: Id, body: Annotated[Assumptions, body_example(_PATH)]) -> Response:
+    """The years that a new projection would give with this `macro` and `known`. Nothing is stored."""
+    return json_response(solve(context(request).database, id, body))
