@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import cast
+from typing import Any, cast
 
 from api_schemas.forecasters import ForecastMethod
-from api_schemas.projections import ProjectionMethod
+from api_schemas.projections import DemandSideMethod, ProjectionMethod
 from service.errors import InputError
 from service.forecasting.forecaster import Forecaster
 from service.forecasting.lsvar import Lsvar
 from service.forecasting.no_change import NoChange
 from service.projection.auto.method import Auto
+from service.projection.demand_side import DemandSide
 from service.projection.method import Method
 from service.projection.no_change import LastTable
 from service.projection.sectoral_module import SectoralModule
@@ -21,9 +22,16 @@ FORECASTERS: dict[str, Callable[..., Forecaster]] = {
     "no-change": NoChange,
 }
 
+
+def _demand_side(**options: Any) -> DemandSide:
+    asked = DemandSideMethod(name="demand-side", **options)
+    return DemandSide(asked.form, forecaster(asked.forecaster) if asked.forecaster else None)
+
+
 # Methods with a projection of their own. Any other name is a forecaster inside the sectoral module.
 METHODS: dict[str, Callable[..., Method]] = {
     "auto": Auto,
+    "demand-side": _demand_side,
     "no-change": LastTable,
 }
 

@@ -51,6 +51,7 @@ class Structure:
     adjustments: Adjustments = field(default_factory=Adjustments)
     intervals: Mapping[str, Mapping[str, Array]] | None = None
     causes: Mapping[str, Mapping[str, Array]] | None = None
+    demand: Mapping[str, Array] | None = None
 
 
 def sector_groups(sectors: Sequence[Sector]) -> list[Group | None]:

@@ -30,6 +30,8 @@ def projected_years(projection: Projection) -> list[dict[str, Any]]:
     for year in projection.years:
         total = projection.gva.get(year.year)
         shares = {name: value for name, value in vars(year).items() if name not in ("coefficients", "levels")}
+        if year.demand:
+            shares["demand"] = None if total is None else {name: unit * total for name, unit in year.demand.items()}
         entries.append(shares | {name: None if total is None else unit * total for name, unit in year.levels.items()})
     return entries
 
