@@ -218,6 +218,11 @@ class ProjectionResult(Response):
     provenance: Provenance
 
 
+class SolveRequest(Assumptions):
+    horizon: Annotated[Integer, Field(ge=1)] | None = None
+    """Solve only this many of the projection's years."""
+
+
 class Solution(Response):
     years: list[ProjectedYear]
     warnings: list[Notice]

@@ -17,6 +17,7 @@ from service.api.transfer import Transfer
 from service.jobs.embedded import EmbeddedQueue
 from service.jobs.importing import Importer
 from service.jobs.queue import Endings, Queue
+from service.jobs.solving import Solver
 from service.jobs.submission import Submissions
 from service.settings import Settings
 from service.storage.database import Database
@@ -52,7 +53,7 @@ def create_app(settings: Settings, database: Database, *, needs_key: bool = Fals
     )
     metrics = Metrics(database)
     app.state.context = Context(
-        settings, database, Submissions(database, settings, queue), endings, metrics, Importer(settings)
+        settings, database, Submissions(database, settings, queue), endings, metrics, Importer(settings), Solver(database)
     )
     answer_with_problems(app)
     # A request passes these from the last to the first.

@@ -7,6 +7,7 @@ from starlette.requests import Request
 from service.api.metrics import Metrics
 from service.jobs.importing import Importer
 from service.jobs.queue import Endings
+from service.jobs.solving import Solver
 from service.jobs.submission import Submissions
 from service.settings import Settings
 from service.storage.database import Database
@@ -20,6 +21,7 @@ class Context:
     endings: Endings
     metrics: Metrics
     importer: Importer
+    solver: Solver
 
 
 def context(request: Request) -> Context:

@@ -1,23 +1,93 @@
-"""Solve a stored projection under other assumptions."""
+"""Solve a stored projection under other assumptions, from a fit that this process keeps.
 
+A fit follows from the stored request and dataset alone, so any process can make its own.
+"""
+
+import asyncio
+import time
+from collections import OrderedDict
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from api_schemas.projections import Assumptions, ProjectionRequest
+from api_schemas.projections import ProjectionRequest, SolveRequest
 from service.errors import InputError
 from service.jobs.kinds.projection import projected_years, scenario
 from service.jobs.methods import projection_method
-from service.projection.method import Options
+from service.projection.method import Fitted, Options
 from service.storage import datasets, jobs
 from service.storage.database import Database
 
+_MOST_FITS, _MOST_CELLS = 256, 50_000_000
+# Up to this many projected cells, a solve is quicker than handing it to a thread.
+_FEW_CELLS = 20_000
+# How long a projection is believed to exist, in case another process deletes it.
+_TRUST_SECONDS = 1.0
 
-def solve(database: Database, projection_id: str, asked: Assumptions) -> dict[str, Any]:
-    """Refit from the stored request and dataset, and answer in the shape of `Solution`."""
-    if asked.macro is None and not asked.known:
-        raise InputError("invalid_request", "There is nothing to solve for. Give `macro`, `known` or both.", "/macro")
-    with database.reading() as connection:
-        request = ProjectionRequest.model_validate_json(jobs.projection(connection, projection_id)["request"])
-        dataset = datasets.load(connection, datasets.summary(connection, request.dataset_id))
-    options = Options(request.horizon, request.on_implausible, request.interval_level)
-    projection = projection_method(request.method).fit(dataset, options).solve(scenario(asked))
-    return {"years": projected_years(projection), "warnings": projection.warnings}
+Key = tuple[str, int | None]
+
+
+@dataclass
+class _Fit:
+    fitted: Fitted
+    cells: int
+    seen: float
+
+    def solve(self, asked: SolveRequest) -> dict[str, Any]:
+        projection = self.fitted.solve(scenario(asked))
+        return {"years": projected_years(projection), "warnings": projection.warnings}
+
+
+class Solver:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        # The one used longest ago comes first. Callers that arrive during a fit share it.
+        self._fits: OrderedDict[Key, asyncio.Future[_Fit]] = OrderedDict()
+
+    async def solve(self, projection_id: str, asked: SolveRequest) -> dict[str, Any]:
+        """The answer in the shape of `Solution`."""
+        if asked.macro is None and not asked.known:
+            raise InputError("invalid_request", "There is nothing to solve for. Give `macro`, `known` or both.", "/macro")
+        key = projection_id, asked.horizon
+        if (pending := self._fits.get(key)) is None:
+            pending = self._fits[key] = asyncio.create_task(asyncio.to_thread(self._fit, *key))
+            pending.add_done_callback(partial(self._settle, key))
+        self._fits.move_to_end(key)
+        fit = pending.result() if pending.done() else await asyncio.shield(pending)
+        if (now := time.monotonic()) - fit.seen > _TRUST_SECONDS:
+            await asyncio.to_thread(self._require_stored, projection_id)
+            fit.seen = now
+        return fit.solve(asked) if fit.cells <= _FEW_CELLS else await asyncio.to_thread(fit.solve, asked)
+
+    def doubt(self) -> None:
+        """Something was deleted, so look each projection up again before using its fit."""
+        for fit in self._finished().values():
+            fit.seen = float("-inf")
+
+    def _finished(self) -> dict[Key, _Fit]:
+        done = {key: fit for key, fit in self._fits.items() if fit.done() and not fit.cancelled()}
+        return {key: fit.result() for key, fit in done.items() if not fit.exception()}
+
+    def _settle(self, key: Key, pending: asyncio.Future[_Fit]) -> None:
+        if pending.cancelled() or pending.exception():
+            self._fits.pop(key, None)
+        sizes = {key: fit.cells for key, fit in self._finished().items()}
+        while len(sizes) > _MOST_FITS or (len(sizes) > 1 and sum(sizes.values()) > _MOST_CELLS):
+            oldest = next(iter(sizes))
+            del sizes[oldest], self._fits[oldest]
+
+    def _require_stored(self, projection_id: str) -> None:
+        with self._database.reading() as connection:
+            jobs.projection(connection, projection_id, whole=False)
+
+    def _fit(self, projection_id: str, horizon: int | None) -> _Fit:
+        seen = time.monotonic()
+        with self._database.reading() as connection:
+            request = ProjectionRequest.model_validate_json(jobs.projection(connection, projection_id)["request"])
+            dataset = datasets.load(connection, datasets.summary(connection, request.dataset_id))
+        if horizon and horizon > request.horizon:
+            detail = f"The projection has {request.horizon} years. Ask for no more, or make a longer projection."
+            raise InputError("invalid_horizon", detail, "/horizon")
+        options = Options(horizon or request.horizon, request.on_implausible, request.interval_level)
+        fitted = projection_method(request.method).fit(dataset, options)
+        return _Fit(fitted, options.horizon * len(dataset.codes) ** 2, seen)

@@ -40,6 +40,7 @@ class Process:
     """A `sectoral` command running in `directory`, with its output in a file."""
 
     def __init__(self, directory, arguments, command=SECTORAL, **settings):
+        self.database_url = environment(directory, **settings)["SECTORAL_DATABASE_URL"]
         self.log_path = Path(directory) / f"{arguments[0]}-{time.monotonic_ns()}.log"
         with self.log_path.open("w") as log:
             self.process = subprocess.Popen(

@@ -156,8 +156,13 @@ async def cancel_job(request: Request, id: Id) -> Response:
     return _job_response(job)
 
 
+def _remove(service: Context, job_id: str) -> None:
+    with service.database.writing() as connection:
+        jobs.remove(connection, job_id)
+
+
 @router.delete("/{id}", status_code=204, responses=documented(404, 409))
-def delete_job(request: Request, id: DeletedId) -> None:
+async def delete_job(request: Request, id: DeletedId) -> None:
     """Delete a job that has ended, with its result. Its idempotency key becomes free."""
-    with context(request).database.writing() as connection:
-        jobs.remove(connection, id)
+    await run_in_threadpool(_remove, context(request), id)
+    context(request).solver.doubt()

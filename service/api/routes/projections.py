@@ -6,13 +6,12 @@ from fastapi import APIRouter, Path, Request, Response
 
 from api_schemas.common import Page
 from api_schemas.jobs import ProjectionSummary
-from api_schemas.projections import Assumptions, ProjectedTable, ProjectionResult, Solution
+from api_schemas.projections import ProjectedTable, ProjectionResult, Solution, SolveRequest
 from service.api.bodies import JsonRoute, json_response, page_response, stored_json
 from service.api.context import context
 from service.api.parameters import Cursor, Filter, Id, Limit, body_example, example
 from service.api.problems import documented
 from service.jobs.projected import projected_table
-from service.jobs.solving import solve
 from service.storage import jobs
 
 router = APIRouter(prefix="/projections", tags=["Projections"], route_class=JsonRoute)
@@ -45,10 +44,13 @@ def get_projected_year(
         return json_response(projected_table(connection, id, year))
 
 
-_PATH = {"macro": [{"year": year, "gva": 770_000 + 60_000 * (year - 2017)} for year in range(2017, 2022)]}
+_PATH = {"macro": [{"year": 2017, "gva": 770_000, "gfcf": 200_000}, {"year": 2018, "gva": 830_000, "gfcf": 230_000}]}
 
 
 @router.post("/{id}/solve", response_model=Solution, responses=documented(404, 409))
-def solve_projection(request: Request, id: Id, body: Annotated[Assumptions, body_example(_PATH)]) -> Response:
-    """The years that a new projection would give with this `macro` and `known`. Nothing is stored."""
-    return json_response(solve(context(request).database, id, body))
+async def solve_projection(request: Request, id: Id, body: Annotated[SolveRequest, body_example(_PATH)]) -> Response:
+    """The years that a new projection would give with this `macro` and `known`, at once. Nothing is stored.
+
+    An aggregate model calls it on every iteration of its own solver.
+    """
+    return json_response(await context(request).solver.solve(id, body))
