@@ -48,11 +48,15 @@ def main():
         dataset_id = post_dataset(service.client, body | {"tables": body["tables"][:-4]})
         clients = {
             "http.client": lean(http.client.HTTPConnection("127.0.0.1", service.port)),
-            "httpx": lambda method, path, content: service.client.request(method, path, content=content, headers=HEADERS).raise_for_status(),
+            "httpx": lambda method, path, content: service.client.request(
+                method, path, content=content, headers=HEADERS
+            ).raise_for_status(),
         }
         for name, call in clients.items():
             for method in ("auto", "lsvar"):
-                job = ended_job(service.client, "projection", {"dataset_id": dataset_id, "horizon": 4, "method": {"name": method}})
+                job = ended_job(
+                    service.client, "projection", {"dataset_id": dataset_id, "horizon": 4, "method": {"name": method}}
+                )
                 health, solve = milliseconds(call, f"/v1/projections/{job['id']}/solve", macro)
                 print(f"| `{method}` | {name} | {health:.2f} ms | {solve:.2f} ms | {solve / health:.1f} |")
 

@@ -53,7 +53,9 @@ def joint_solution(client: httpx.Client) -> tuple[list[dict], list[dict], int]:
     job = client.post("/v1/jobs/projection", json=request, headers={"Prefer": "wait=60"}).raise_for_status().json()
     macro = [economy.totals(year, economy.gva_share) for year in YEARS]
     for iteration in range(1, 101):
-        years = client.post(f"/v1/projections/{job['id']}/solve", json={"macro": macro}).raise_for_status().json()["years"]
+        years = (
+            client.post(f"/v1/projections/{job['id']}/solve", json={"macro": macro}).raise_for_status().json()["years"]
+        )
         previous, macro = macro, [economy.totals(entry["year"], entry["gva_share"]) for entry in years]
         if all(abs(new["gva"] / old["gva"] - 1) < 1e-10 for new, old in zip(macro, previous, strict=True)):
             return macro, years, iteration
@@ -65,7 +67,9 @@ def main() -> None:
     url = os.environ.get("SECTORAL_URL", "http://127.0.0.1:8000")
     with httpx.Client(base_url=url, headers=headers, timeout=70) as client:
         macro, years, iterations = joint_solution(client)
-    print(f"Synthetic example: a joint solution after {iterations} iterations\nYear        GVA  Consumption  Construction")
+    print(
+        f"Synthetic example: a joint solution after {iterations} iterations\nYear        GVA  Consumption  Construction"
+    )
     for totals, entry in zip(macro, years, strict=True):
         print(f"{entry['year']} {totals['gva']:10,.0f} {totals['household']:12,.0f} {entry['gva_share'][7]:13.2%}")
 

@@ -53,7 +53,13 @@ def create_app(settings: Settings, database: Database, *, needs_key: bool = Fals
     )
     metrics = Metrics(database)
     app.state.context = Context(
-        settings, database, Submissions(database, settings, queue), endings, metrics, Importer(settings), Solver(database)
+        settings,
+        database,
+        Submissions(database, settings, queue),
+        endings,
+        metrics,
+        Importer(settings),
+        Solver(database),
     )
     answer_with_problems(app)
     # A request passes these from the last to the first.

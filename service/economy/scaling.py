@@ -72,6 +72,32 @@ def sweep(matrix: Array, rows: Array, columns: Array, signed: bool, allowed: flo
     return balanced, done
 
 
+def sweep_together(matrices: Array, rows: Array, columns: Array, tolerance: float) -> tuple[Array, int, Array]:
+    """Plain RAS on a stack (H, m, n) at once, for the easy case: the matrices, the sweeps, and each one's residual.
+
+    A residual that is above `tolerance`, or NaN, leaves that matrix to `ras`; so does any negative cell.
+    """
+    if matrices.min() < 0:
+        return matrices.copy(), 0, np.full(len(matrices), np.nan)
+    u, v = rows[..., None], columns[..., None]
+    # The nudge gives an empty line, whose target is 0, a multiplier of 0.
+    nudged = matrices if u.all() and v.all() else matrices + 1e-300
+    transposed, scale = nudged.swapaxes(1, 2), np.maximum(rows.max(axis=1), columns.max(axis=1))
+    supply, done = nudged.sum(axis=2, keepdims=True), 0
+    with np.errstate(all="ignore"):
+        for run in (10, 5, 5, 10, 20):
+            for _ in range(run):
+                r = u / supply
+                s = v / (transposed @ r)
+                supply = nudged @ s
+            done += run
+            if (np.abs(r * supply - u).max(axis=(1, 2)) <= tolerance * scale).all():
+                break
+        balanced = matrices * r * s.swapaxes(1, 2)
+        errors = np.concatenate((balanced.sum(axis=2) - rows, balanced.sum(axis=1) - columns), axis=1)
+        return balanced, done, np.abs(errors).max(axis=1) / scale
+
+
 def _multiplier(positive: Array, negative: Array, target: Array) -> Array:
     """The positive root of m·p - n/m = target, in the form that never subtracts near-equal numbers.
 

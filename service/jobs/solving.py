@@ -47,7 +47,9 @@ class Solver:
     async def solve(self, projection_id: str, asked: SolveRequest) -> dict[str, Any]:
         """The answer in the shape of `Solution`."""
         if asked.macro is None and not asked.known:
-            raise InputError("invalid_request", "There is nothing to solve for. Give `macro`, `known` or both.", "/macro")
+            raise InputError(
+                "invalid_request", "There is nothing to solve for. Give `macro`, `known` or both.", "/macro"
+            )
         key = projection_id, asked.horizon
         if (pending := self._fits.get(key)) is None:
             pending = self._fits[key] = asyncio.create_task(asyncio.to_thread(self._fit, *key))

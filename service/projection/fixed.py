@@ -36,7 +36,7 @@ class Finisher:
     def finish(self, structures: Sequence[Structure], scenario: Scenario, warnings: Sequence[Notice]) -> Projection:
         """The scenario has passed its `check`. Years before the first known value stay as the method left them."""
         years, totals, notices = [entry.year for entry in structures], scenario.gva(), list(warnings)
-        pins = Pins.of(scenario, years, self.codes) if scenario.known else None
+        pins = Pins.of(scenario, years, self.codes, self.uncertainty.history.total_gva[-1]) if scenario.known else None
         if pins:
             structures, totals = self._through(pins, structures, notices)
         shares = [np.array([getattr(entry, name) for entry in structures]) for name in ("gva_share", "output_share")]
@@ -69,7 +69,7 @@ class Finisher:
             output = np.where(
                 np.isnan(pins.output[h]), technology.feasible_output(met.gva_share[h], met.output[h]), met.output[h]
             )
-            table = technology.complete(own.year, met.gva_share[h], output, warnings)
+            (table,) = technology.complete([own.year], met.gva_share[h, None], output[None], warnings)
             bent[h] = replace(table, held_sectors=own.held_sectors, adjustments=own.adjustments)
         return bent, met.totals
 

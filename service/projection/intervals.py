@@ -91,10 +91,10 @@ class Uncertainty:
             output += (output_years == 0) * (output * output_share**2).sum(axis=1, keepdims=True)
         gva_size, output_size = step_size(gva_share, output_share), np.abs(output_share)
         if spread.departure:
-            gva = gva + (gva_years > 0) * _departure(spread, gva_share, self.history.gva_share[-1])
+            gva = gva + (gva_years > 0) * _departure(spread, gva_share, gva_size, self.history.gva_share[-1])
             # Known value added undoes most of the method's move in output.
             kept = np.where(gva_years > 0, 1.0, 0.4) * (output_years > 0)
-            output = output + kept * _departure(spread, output_share, self.history.output_share[-1])
+            output = output + kept * _departure(spread, output_share, output_size, self.history.output_share[-1])
         sides = _quantile(self.level) * np.array([-1.0, 1.0])[:, None, None]
         gva_band = moved(gva_share, gva_size, np.minimum(sides * np.sqrt(gva), 20))
         output_band = moved(output_share, output_size, np.minimum(sides * np.sqrt(output), 20))
@@ -109,7 +109,7 @@ class Uncertainty:
         ]
 
 
-def _departure(spread: Spread, share: Array, last: Array) -> Array:
+def _departure(spread: Spread, share: Array, size: Array, last: Array) -> Array:
     """The variance that a method adds by moving away from the last table."""
-    from_last = relative_change(share, last, np.abs(share), 3.0)
+    from_last = relative_change(share, last, size, 3.0)
     return np.asarray((spread.departure * from_last) ** 2)

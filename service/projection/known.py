@@ -8,7 +8,7 @@ import numpy as np
 from service.arrays import Array, Mask, ratio
 from service.errors import InputError, Notice, listing
 from service.projection.scenario import Scenario
-from service.projection.shares import moved, relative_change, step_size, summing_to_one
+from service.projection.shares import has_logarithm, moved, relative_change, step_size, summing_to_one
 
 # Output per unit of total GVA in the year at a position of the horizon, given that year's GVA shares.
 OutputRule = Callable[[int, Array], Array]
@@ -18,14 +18,15 @@ _AGREEMENT = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Pins:
-    """Known levels of shape (H, n), and each year's total GVA (H,). NaN is unknown."""
+    """Known levels (H, n) and each year's total GVA (H,), where NaN is unknown; and the last table's total."""
 
     gva: Array
     output: Array
     total: Array
+    last_total: float
 
     @classmethod
-    def of(cls, scenario: Scenario, years: Sequence[int], codes: Sequence[str]) -> "Pins":
+    def of(cls, scenario: Scenario, years: Sequence[int], codes: Sequence[str], last_total: float) -> "Pins":
         gva, output = np.full((2, len(years), len(codes)), np.nan)
         position = {code: k for k, code in enumerate(codes)}
         for entry in scenario.known:
@@ -35,7 +36,7 @@ class Pins:
             if entry.output is not None:
                 output[cell] = entry.output
         totals = scenario.gva()
-        return cls(gva, output, np.array([totals.get(year, np.nan) for year in years]))
+        return cls(gva, output, np.array([totals.get(year, np.nan) for year in years]), last_total)
 
     @property
     def first(self) -> int:
@@ -64,7 +65,7 @@ def meet(
     factor, shift, output_factor = np.ones(len(codes)), np.zeros(len(codes)), np.ones(len(codes))
     for h, year in enumerate(years):
         output = output_for(h, gva_share[h])
-        share = gva_share[h] * factor + shift
+        share = (gva_share[h] * factor + shift) * (output_factor > 0)
         size = step_size(share, output / output.sum()) * (output_factor > 0)
         if not size.any():
             raise _contradiction(f"`known` leaves no sector with any output in {year}.")
@@ -73,16 +74,16 @@ def meet(
         total = pins.total[h]
         if has_gva.any() or has_output.any():
             one = _Year(year, codes, pins.gva[h], pins.output[h], share, size, output_for(h, share) * output_factor)
-            total = one.inferred_total(met.warnings) if np.isnan(total) else total
+            if np.isnan(total):
+                total = one.inferred_total([pins.last_total, *met.totals.values()][-1], met.warnings)
             share = one.gva_share(total, most_margin)
-            logged = (share > 0) & (gva_share[h] > 0)
+            logged = has_logarithm(share) & has_logarithm(gva_share[h])
             factor = np.where(logged, ratio(share, gva_share[h]), 1.0)
             shift = np.where(logged, 0.0, share - gva_share[h])
         output = output_for(h, share)
         output_factor = np.where(has_output, ratio(pins.output[h] / total, output, 1.0), output_factor)
         # A sector that was closed opens again when it is given value added.
         output_factor[has_gva & ~has_output & (output_factor == 0) & (share != 0)] = 1.0
-        share = np.where((output_factor == 0) & ~has_gva, 0.0, share)
         met.gva_share[h], met.output[h] = share, np.where(has_output, pins.output[h] / total, output * output_factor)
         if not np.isnan(total):
             met.totals[year] = float(total)
@@ -112,11 +113,11 @@ class _Year:
             np.isnan(self.known_gva) & (self.known_output != 0) & ((self.size > 0) | (self.known_output > 0))
         )
 
-    def inferred_total(self, warnings: list[Notice]) -> float:
+    def inferred_total(self, latest: float, warnings: list[Notice]) -> float:
         """The sum of the known value added, or else the total at which the known sectors keep their forecast share."""
         total = float(np.nansum(self.known_gva))
         if self._open.any():
-            by_gva = (self.known_gva > 0) & (self.share > 0)
+            by_gva = (self.known_gva > 0) & has_logarithm(self.share)
             by_output = ~by_gva & (self.known_output > 0) & (self.output > 0)
             # Each output stands for the value added that it would bring at the economy's mean margin.
             mean_margin = 1 / self.output.sum()
@@ -124,14 +125,17 @@ class _Year:
             total = float(
                 ratio(self.known_gva[by_gva].sum() + mean_margin * self.known_output[by_output].sum(), covered)
             )
+            basis = f"where the known sectors ({covered:.0%} of the economy) keep their forecast share"
+            if total <= np.nansum(self.known_gva) or not covered:
+                total = max(np.nansum(self.known_gva) + latest * self.share[self._open].sum(), 0) or latest
+                basis = "where the other sectors keep their latest level"
             message = (
-                f"Total GVA in {self.year} is not given. It is put at {total:.6g}, where the known sectors "
-                f"({covered:.0%} of the economy) keep their forecast share. Give `macro` to set it."
+                f"Total GVA in {self.year} is not given. It is put at {total:.6g}, {basis}. Give `macro` to set it."
             )
             warnings.append(Notice("total_inferred", message, self.year))
         if total <= 0:
             raise _contradiction(f"`known` implies no positive total GVA in {self.year}.")
-        return total
+        return float(total)
 
     def gva_share(self, total: float, most_margin: Array) -> Array:
         is_open, output = self._open, self.known_output / total
@@ -142,11 +146,16 @@ class _Year:
             share = np.where(follows & (self.output == 0), output / self.output.sum(), moved(share, size, change))
             size = step_size(share, np.where(follows, output, self.output) / self.output.sum())
         ceiling = np.where(output > 0, most_margin * output, np.inf)
+        open_at_first, is_relaxed = is_open, False
         while True:
             gap, room = 1 - share.sum(), size[is_open].sum()
             if not is_open.any() and abs(gap) <= _AGREEMENT:
-                return share
-            if not is_open.any() or (gap <= -room and (share[is_open] > 0).any()):
+                return np.asarray(share)
+            if not is_open.any() and open_at_first.any() and not is_relaxed:
+                # The usual margins cannot carry the total, so only the accounts limit them.
+                is_open, is_relaxed, ceiling = open_at_first, True, np.maximum(ceiling, output)
+                continue
+            if not is_open.any() or (gap <= -room and has_logarithm(share[is_open]).any()):
                 taken = total * share[~is_open].sum()
                 left = f", which leaves nothing for {self._names(is_open)}" if is_open.any() else ""
                 raise _contradiction(
@@ -155,7 +164,7 @@ class _Year:
                 )
             share = share + is_open * size * (gap / room)
             if not (over := is_open & (share > ceiling)).any():
-                return share
+                return np.asarray(share)
             share, is_open = np.where(over, ceiling, share), is_open & ~over
 
     def _names(self, chosen: Mask) -> str:

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 
 from service.errors import InputError, Notice, listing
 
+# Subsidies on inputs can lift value added a little above output.
+_MOST_MARGIN = 1.05
+
 
 @dataclass(frozen=True)
 class Macro:
@@ -56,7 +59,7 @@ class Scenario:
                 code, fault = "empty_known", "has no value. Give `gva`, `output` or both."
             elif earlier_gva not in (None, gva) or earlier_output not in (None, output):
                 code, fault = "contradictory_known", "is given twice, with different values. Keep one."
-            elif gva is not None and output is not None and (gva > output or (output == 0 and gva != 0)):
+            elif gva is not None and output is not None and (gva > _MOST_MARGIN * output or (output == 0 and gva != 0)):
                 code, fault = (
                     "contradictory_known",
                     f"has value added of {gva:g} from an output of {output:g}. Change one.",

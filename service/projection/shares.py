@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from service.arrays import Array, ratio
+from service.arrays import Array, Mask, ratio
 from service.economy.tables import Dataset
 
 # A larger yearly move is nearly always a reclassification, which says nothing about the next year.
@@ -15,21 +15,26 @@ _LARGEST_YEARLY_CHANGE = 0.4
 _THINNEST_MARGIN = 0.2
 
 
+def has_logarithm(share: Array) -> Mask:
+    """Value added of 0 is often a rounding error away from it, on either side."""
+    return share > 1e-12
+
+
 def step_size(share: Array, output_share: Array) -> Array:
     """What a relative change multiplies: the share itself where it is positive."""
-    return np.where(share > 0, share, np.maximum(-share, _THINNEST_MARGIN * output_share))
+    return np.where(has_logarithm(share), share, np.maximum(-share, _THINNEST_MARGIN * output_share))
 
 
 def relative_change(before: Array, after: Array, size: Array, largest: float) -> Array:
     """log(after / before) from a positive share, (after - before) / size from any other; within ±largest."""
     growth = ratio(after - before, size)
     logged = np.log1p(np.maximum(growth, np.expm1(-largest)))
-    return np.minimum(np.maximum(np.where(before > 0, logged, growth), -largest), largest)
+    return np.minimum(np.maximum(np.where(has_logarithm(before), logged, growth), -largest), largest)
 
 
 def moved(share: Array, size: Array, change: Array) -> Array:
     """The inverse of `relative_change`."""
-    return np.asarray(share + size * np.where(share > 0, np.expm1(change), change))
+    return np.asarray(share + size * np.where(has_logarithm(share), np.expm1(change), change))
 
 
 def summing_to_one(share: Array, size: Array) -> Array:

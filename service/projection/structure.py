@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from service.economy.tables import Group, Sector, Table
 from service.errors import InputError
 
 GROUPS: tuple[Group, ...] = get_args(Group)
+_LEVELS = ("output", "gva", "final_output", "net_intersectoral_flows", "other_inputs")
+_SHARES = ("output_share", "gva_share", "final_output_share")
 
 # The three domains of the 14 sectors (Dobrescu 2018, IV.7).
 _GROUP_OF_CODE = {str(code): GROUPS[(code > 3) + (code > 8)] for code in range(1, 15)}
@@ -76,47 +78,56 @@ def other_input_share(table: Table) -> Array:
 def structure(
     year: int, coefficients: Array, output: Array, other_inputs: Array, members: Array | None = None
 ) -> Structure:
-    """Complete a year from A, Q at any scale, o, and the groups' `members` (Dobrescu 2018).
+    """One year of `structures`."""
+    return structures([year], coefficients[None], output[None], other_inputs[None], members)[0]
+
+
+def structures(
+    years: Sequence[int],
+    coefficients: Array,
+    output: Array,
+    other_inputs: Array,
+    members: Array | None = None,
+    **by_year: Sequence[Any],
+) -> list[Structure]:
+    """Complete H years from A (H, n, n), Q at any scale and o (H, n), and the groups' `members` (Dobrescu 2018).
 
     GVA = Q(1 - sca - o) (equation 10a), NY = Q - AQ (11), and the net inter-sectoral flows are what a sector sells to
-    the others less what it buys from them, NIF = AQ - sca·Q (4), so that GVA = NY + NIF - oQ (6).
+    the others less what it buys from them, NIF = AQ - sca·Q (4), so that GVA = NY + NIF - oQ (6). `by_year` gives
+    further fields of each `Structure`.
     """
-    column_sums = coefficients.sum(axis=0)
-    margin = 1 - column_sums - other_inputs
-    total, least = output @ margin, 1e-9 * np.abs(output).sum()
-    if not (total > least and abs(output @ (1 - column_sums)) > least and abs(output.sum()) > least):
+    column_sums, row_sums = coefficients.sum(axis=1), coefficients.sum(axis=2)
+    sales, bought, other = (coefficients @ output[..., None])[..., 0], column_sums * output, other_inputs * output
+    # In the order of `_LEVELS`; the first three are also reported as shares.
+    levels = np.array([output, output - bought - other, output - sales, sales - bought, other])
+    sums = levels[:3].sum(axis=2, keepdims=True)
+    if not (
+        usable := (sums[1] > 0) & (np.abs(sums).min(axis=0) > 1e-9 * np.abs(output).sum(axis=1, keepdims=True))
+    ).all():
         raise InputError(
             "no_value_added",
-            f"The economy projected for {year} has no positive value added, or no final output, to share out. "
-            "Check that the last table's flows, output and value added are in one unit.",
+            f"The economy projected for {years[int(usable.argmin())]} has no positive value added, or no final "
+            "output, to share out. Check that the last table's flows, output and value added are in one unit.",
         )
-    output = output / total
-    gva, sales = output * margin, coefficients @ output
-    final_output = output - sales
-    shares = {
-        "output_share": output / output.sum(),
-        "gva_share": gva,
-        "final_output_share": final_output / final_output.sum(),
-    }
-    groups = None
-    if members is not None:
-        sums = (members @ np.array(list(shares.values())).T).tolist()
-        groups = {group: dict(zip(shares, row, strict=True)) for group, row in zip(GROUPS, sums, strict=True)}
-    return Structure(
-        year=year,
-        coefficients=coefficients,
-        row_sums=coefficients.sum(axis=1),
-        column_sums=column_sums,
-        output_share=shares["output_share"],
-        gva_share=gva,
-        final_output_share=shares["final_output_share"],
-        gva_to_output=ratio(gva, shares["output_share"], undefined=np.nan),
-        groups=groups,
-        levels={
-            "output": output,
-            "gva": gva,
-            "final_output": final_output,
-            "net_intersectoral_flows": sales - column_sums * output,
-            "other_inputs": other_inputs * output,
-        },
-    )
+    shares = levels[:3] / sums
+    levels /= sums[1]
+    gva_to_output = ratio(shares[1], shares[0], undefined=np.nan)
+    groups = None if members is None else (shares @ members.T).transpose(1, 2, 0).tolist()
+    return [
+        Structure(
+            year=year,
+            coefficients=coefficients[h],
+            row_sums=row_sums[h],
+            column_sums=column_sums[h],
+            output_share=shares[0, h],
+            gva_share=shares[1, h],
+            final_output_share=shares[2, h],
+            gva_to_output=gva_to_output[h],
+            groups=None
+            if groups is None
+            else {name: dict(zip(_SHARES, row, strict=True)) for name, row in zip(GROUPS, groups[h], strict=True)},
+            levels=dict(zip(_LEVELS, levels[:, h], strict=True)),
+            **{name: values[h] for name, values in by_year.items()},
+        )
+        for h, year in enumerate(years)
+    ]

@@ -27,7 +27,11 @@ def test_solve_equals_a_new_projection_and_stores_nothing(client, method):
 
 @pytest.mark.parametrize(
     ("asked", "code"),
-    [({}, "invalid_request"), ({"macro": MACRO[:1]}, "macro_incomplete"), ({"macro": MACRO, "horizon": 3}, "invalid_horizon")],
+    [
+        ({}, "invalid_request"),
+        ({"macro": MACRO[:1]}, "macro_incomplete"),
+        ({"macro": MACRO, "horizon": 3}, "invalid_horizon"),
+    ],
 )
 def test_what_a_projection_would_refuse_is_refused(client, asked, code):
     assert problem_of(solve(client, "example", **asked), 422)["code"] == code

@@ -19,7 +19,10 @@ def scenario(asked: Assumptions) -> Scenario:
     known = tuple(Known(entry.year, entry.sector, entry.gva, entry.output) for entry in asked.known or ())
     if asked.macro is None:
         return Scenario(None, known)
-    totals = [entry.model_dump(exclude={"year", "gva"}, exclude_none=True) for entry in asked.macro]
+    totals = [
+        {name: total for name, total in vars(entry).items() if total is not None and name not in ("year", "gva")}
+        for entry in asked.macro
+    ]
     macro = tuple(Macro(entry.year, entry.gva, given) for entry, given in zip(asked.macro, totals, strict=True))
     return Scenario(macro, known)
 

@@ -76,7 +76,7 @@ class Drivers:
 
     @cached_property
     def _weights(self) -> Array:
-        return np.maximum(self.history.gva_share[-1], 0)
+        return np.asarray(np.maximum(self.history.gva_share[-1], 0))
 
     @cached_property
     def _import_competition(self) -> Array:

@@ -18,7 +18,7 @@ LARGEST_CHANGE = 1.0
 def change_of_totals(before: Array, after: Array) -> Array:
     """z: the log change of each total's ratio to GVA; for inventories, which change sign, the plain one. (..., 6)."""
     change = relative_change(before, after, np.abs(before), LARGEST_CHANGE)
-    change[..., INVENTORIES] = np.clip((after - before)[..., INVENTORIES], -0.2, 0.2)
+    change[..., INVENTORIES] = np.minimum(np.maximum((after - before)[..., INVENTORIES], -0.2), 0.2)
     return change
 
 

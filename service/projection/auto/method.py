@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -29,7 +29,7 @@ from service.projection.known import Met, Pins, meet
 from service.projection.method import Options, Projection, empty_sectors, implausible
 from service.projection.no_change import last_structure
 from service.projection.scenario import Scenario
-from service.projection.shares import moved, relative_change, step_size, summing_to_one
+from service.projection.shares import has_logarithm, moved, relative_change, step_size, summing_to_one
 from service.projection.structure import group_members, other_input_share
 
 CONSTANTS_FILE = Path(__file__).with_name("constants.json")
@@ -87,7 +87,7 @@ class _Share:
         share = moved(self.last, self.size, np.minimum(np.maximum(total, -LARGEST_MOVE), LARGEST_MOVE))
         # A cause gets its part of the log change; keeping the sum at 1 is shared out likewise.
         parts = causes * np.where(np.abs(total) > 1e-9, ratio(share - self.last, total), self.size)
-        size = np.where(self.last > 0, share, self.size)
+        size = np.where(has_logarithm(self.last), share, self.size)
         parts -= parts.sum(axis=-1, keepdims=True) * (size / size.sum(axis=-1, keepdims=True))
         return summing_to_one(share, size), parts
 
@@ -138,7 +138,7 @@ class FittedAuto:
         history = self._alone + informed[:, None] * (self._beside_totals - self._alone)
         forecast, gva_parts = self._gva.move(np.concatenate([history, change.T[:, :, None] * self._responses[:, None]]))
 
-        pins = Pins.of(scenario, years, codes) if scenario.known else None
+        pins = Pins.of(scenario, years, codes, self._uncertainty.history.total_gva[-1]) if scenario.known else None
         if pins:
             met = meet(
                 pins,
@@ -159,9 +159,10 @@ class FittedAuto:
         narrowing = 1 + informed * (NARROWED_BY_TOTALS - 1)
         intervals = self._uncertainty.intervals(met.gva_share, output_share, SPREAD, pins, narrowing)
 
+        ever_given = np.asarray(given.any(axis=0))
         gva_causes = dict(zip((*_HISTORY, *TOTALS), gva_parts, strict=True))
         gva_causes = {
-            name: part for name, part in gva_causes.items() if name in _HISTORY or given[:, TOTALS.index(name)].any()
+            name: part for name, part in gva_causes.items() if name in _HISTORY or ever_given[TOTALS.index(name)]
         }
         output_causes = dict(zip((*_HISTORY, "value_added", "other_sectors"), output_parts, strict=True))
         # What is left is the output that a known value, or a sector's lack of inputs, dictates.
@@ -172,15 +173,18 @@ class FittedAuto:
             output_causes["value_added"] += rest
 
         warnings = [*self._warnings, *self._jumps(change), *met.warnings]
-        entries = []
-        for h, year in enumerate(years):
-            causes = {
+        causes = [
+            {
                 "gva_share": {name: part[h] for name, part in gva_causes.items()},
                 "output_share": {name: part[h] for name, part in output_causes.items()},
             }
-            table = self._technology.complete(year, met.gva_share[h], met.output[h], warnings)
-            entries.append(replace(table, intervals=intervals[h], causes=causes))
-            warnings += implausible(table, codes)
+            for h in range(len(years))
+        ]
+        entries = self._technology.complete(
+            years, met.gva_share, met.output, warnings, intervals=intervals, causes=causes
+        )
+        if met.gva_share.min() < 0:
+            warnings += [notice for entry in entries for notice in implausible(entry, codes)]
         return Projection(tuple(entries), met.totals, (*warnings, *scenario.unused(years, self._held)))
 
     def _given_ratios(self, scenario: Scenario) -> Array:
@@ -203,7 +207,9 @@ class FittedAuto:
         change = relative_change(self._gva.last, gva_share, self._gva.size, LARGEST_MOVE)
         spilled = np.minimum(np.maximum(change, -LARGEST_SPILLOVER), LARGEST_SPILLOVER) @ self._spillovers
         share, parts = self._output.move(
-            np.array([*self._output_history[:, years], change * self._elasticity + self._usual * saturated(change), spilled])
+            np.array(
+                [*self._output_history[:, years], change * self._elasticity + self._usual * saturated(change), spilled]
+            )
         )
         return self._technology.feasible_output(gva_share, share * self._technology.output.sum()), parts
 
