@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from api_schemas.common import Flag, Integer, Name, Notice, Number, Request, Response
-from api_schemas.forecasters import FittedModel, LsvarOptions
+from api_schemas.forecasters import FittedModel, ForecastMethod, LsvarOptions
 from api_schemas.series import SeriesData
 
 
@@ -23,13 +23,22 @@ class PanelRequest(Request):
         return self
 
 
-class LsvarRequest(LsvarOptions, PanelRequest):
-    horizon: Annotated[Integer, Field(ge=1)]
-    """Periods ahead."""
+class _Forecasting(PanelRequest):
     normalize: Flag = False
     """Treat the series as shares: divide each period's forecasts by their sum before forecasting the next."""
     interval_level: Annotated[Number, Field(gt=0, lt=1)] = 0.8
     """The probability that an interval holds the outcome."""
+
+
+class LsvarRequest(LsvarOptions, _Forecasting):
+    horizon: Annotated[Integer, Field(ge=1)]
+    """Periods ahead."""
+
+
+class ForecastRequest(_Forecasting):
+    horizon: Annotated[Integer, Field(ge=0)]
+    """Periods ahead; 0 only estimates."""
+    method: ForecastMethod
 
 
 class SeriesInterval(Response):
@@ -42,7 +51,8 @@ class SeriesInterval(Response):
 class ForecastResult(Response):
     index: list[int | str]
     """The periods ahead, written like the history's."""
-    forecast: dict[str, list[float]]
+    forecast: dict[str, list[float | None]]
+    """`null` for a series that the method only reads."""
     intervals: dict[str, SeriesInterval] = Field(default_factory=dict)
     """Prediction intervals at `interval_level`, by series name."""
     models: dict[str, FittedModel]

@@ -1,10 +1,10 @@
 """The forecasters' options, and the models that they fit."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from api_schemas.common import Integer, Request, Response
+from api_schemas.common import Flag, Integer, Name, Number, Request, Response
 
 Lags = Annotated[Integer, Field(ge=0, le=1_000_000)]
 
@@ -29,8 +29,46 @@ class NoChangeMethod(Request):
     name: Literal["no-change"]
 
 
-Forecasters = LsvarMethod | NoChangeMethod
-ForecastMethod = Annotated[Forecasters, Field(discriminator="name")]
+class SegmentedTrendMethod(Request):
+    """A polynomial trend whose highest term changes at knots. It suits a series with a break."""
+
+    name: Literal["segmented-trend"]
+    degree: Annotated[Integer, Field(ge=1, le=3)] = 1
+    knots: Annotated[list[Integer | Name], Field(max_length=50)] | None = None
+    """Periods of the index. By default each series gets its own, chosen by BIC."""
+    max_knots: Annotated[Integer, Field(ge=0, le=10)] = 2
+    """The most that BIC may choose."""
+    anchor: Flag | None = None
+    """Start the forecast from the last observation instead of the fitted trend. By default only projections do."""
+
+
+# One line per forecaster.
+Forecasters = (
+    LsvarMethod
+    | NoChangeMethod
+    | SegmentedTrendMethod
+)  # fmt: skip
+
+
+class Averaging(Request):
+    """A weighted average of several methods. If one cannot be fitted, the job fails and names it."""
+
+    name: Literal["average"]
+    weights: list[Annotated[Number, Field(ge=1e-9)]] | None = None
+    """One per method; they are divided by their sum. Equal by default."""
+
+    @model_validator(mode="after")
+    def _one_weight_each(self) -> Self:
+        if self.weights is not None and len(self.weights) != len(self.__dict__["methods"]):
+            raise ValueError("Give one weight per method, or no weights")
+        return self
+
+
+class AverageForecast(Averaging):
+    methods: Annotated[list[Annotated[Forecasters, Field(discriminator="name")]], Field(min_length=1, max_length=10)]
+
+
+ForecastMethod = Annotated[Forecasters | AverageForecast, Field(discriminator="name")]
 
 
 class FittedModel(Response):
@@ -49,3 +87,12 @@ class FittedModel(Response):
     per change in that ratio)."""
     output_elasticity: float | None = None
     """`auto`: the change in the sector's log output share per change in its log GVA share."""
+    degree: int | None = None
+    """`segmented-trend`, whose `coefficients` are those of t to t^degree and then of each knot, with t from 0 to 1."""
+    knots: list[int | str] | None = None
+    bic: float | None = None
+    shift: float | None = None
+    """What `anchor` added to the trend."""
+    members: list["FittedModel"] | None = None
+    """`average`: each method's own model, with its `weight`."""
+    weight: float | None = None

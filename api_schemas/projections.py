@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from api_schemas.common import Integer, Name, Notice, Number, Request, Response, Year
-from api_schemas.forecasters import FittedModel, Forecasters, ForecastMethod
+from api_schemas.forecasters import Averaging, FittedModel, Forecasters, ForecastMethod, LsvarMethod
 
 
 class AutoMethod(Request):
@@ -27,7 +27,24 @@ class DemandSideMethod(Request):
     net taxes, and `import_share<code>` for imports."""
 
 
-ProjectionMethod = Annotated[AutoMethod | DemandSideMethod | Forecasters, Field(discriminator="name")]
+class SectoralModuleMethod(Request):
+    """The method of Dobrescu (2018) with one forecaster for the margins of A and another for final output."""
+
+    name: Literal["sectoral-module"]
+    margins: ForecastMethod = LsvarMethod(name="lsvar")
+    """Forecasts the series `sra<code>`, `sca<code>` and `total`."""
+    shares: ForecastMethod = LsvarMethod(name="lsvar")
+    """Forecasts the series `wny<code>`."""
+
+
+_Methods = AutoMethod | DemandSideMethod | SectoralModuleMethod | Forecasters
+
+
+class AverageMethod(Averaging):
+    methods: Annotated[list[Annotated[_Methods, Field(discriminator="name")]], Field(min_length=1, max_length=10)]
+
+
+ProjectionMethod = Annotated[_Methods | AverageMethod, Field(discriminator="name")]
 Group = Literal["primary", "secondary", "tertiary"]
 
 

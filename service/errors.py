@@ -1,6 +1,7 @@
 """What the service tells a caller when something is wrong, or worth a warning."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from http import HTTPStatus
 
@@ -79,3 +80,14 @@ def listing(items: Sequence[object], most: int = 8) -> str:
 def json_pointer(*keys: str | int) -> str:
     """The JSON Pointer (RFC 6901) that follows `keys`, which may be a user's own text."""
     return "".join("/" + str(key).replace("~", "~0").replace("/", "~1") for key in keys)
+
+
+@contextmanager
+def options_at(pointer: str) -> Iterator[None]:
+    """Lead the pointer of a method's error to where its options stand in the request."""
+    try:
+        yield
+    except InputError as error:
+        if error.pointer:
+            error.pointer = pointer + error.pointer
+        raise

@@ -1,7 +1,7 @@
 """The interface that every forecaster offers, and the checks that they share."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
@@ -15,9 +15,10 @@ from service.forecasting.panel import Panel, Period
 class Task:
     """What is asked of a forecaster.
 
-    With `normalize`, each period's forecasts are divided by their sum before they serve as history for the next
-    (Dobrescu 2013). With `in_sample`, the forecast also holds the fitted values. With `interval_level`, it holds
-    prediction intervals of that probability.
+    With `normalize`, each period's forecasts of the series from `first_share` on are divided by their sum before they
+    serve as history for the next (Dobrescu 2013). With `in_sample`, the forecast also holds the fitted values. With
+    `interval_level`, it holds prediction intervals of that probability. `in_projection` says that the panel is a
+    projection's own: every series needs a forecast, and some may be constant or add up exactly to others.
     """
 
     horizon: int
@@ -25,6 +26,20 @@ class Task:
     in_sample: bool = False
     progress: Progress = lambda fraction: None
     interval_level: float | None = None
+    first_share: int = 0
+    in_projection: bool = False
+
+    def normalized(self, values: Array, ahead: int) -> Array:
+        """One period's forecasts (k,), as the task wants them."""
+        if not self.normalize:
+            return values
+        shares = values[self.first_share :]
+        if (total := shares.sum()) <= 1e-12 * np.abs(shares).sum():
+            raise InputError(
+                "cannot_normalize",
+                f"The forecasts for step {ahead} add up to {total:.6g}, so they are not shares. Turn normalize off.",
+            )
+        return np.concatenate([values[: self.first_share], shares / total])
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +47,7 @@ class Forecast:
     """`values[h, k]` is series k, h + 1 periods ahead; `lower` and `upper` bound it, where a forecaster can.
 
     `models` describes each series' model in plain values, by series name. `fitted[t, k]` is the one-step prediction
-    of the history, NaN where there is none.
+    of the history, NaN where there is none. `details` are further fields of the `forecast` job's result.
     """
 
     values: Array
@@ -41,6 +56,7 @@ class Forecast:
     lower: Array | None = None
     upper: Array | None = None
     fitted: Array | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
 
 
 class Forecaster(Protocol):
@@ -73,14 +89,3 @@ def require_complete(panel: Panel, method: str, start: int = 0) -> None:
             "missing_values",
             f"{method} cannot work with missing values: {listing(places)}. Fill them, or leave those series out.",
         )
-
-
-def normalized(values: Array, ahead: int) -> Array:
-    """One period's forecasts, divided by their sum."""
-    total = values.sum()
-    if total <= 1e-12 * np.abs(values).sum():
-        raise InputError(
-            "cannot_normalize",
-            f"The forecasts for step {ahead} add up to {total:.6g}, so they are not shares. Turn normalize off.",
-        )
-    return np.asarray(values / total)

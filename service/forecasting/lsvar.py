@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from service.arrays import Array, Progress
 from service.errors import InputError, Notice, json_pointer, listing
 from service.forecasting.autoregression import RANK_TOLERANCE, fit_orders
-from service.forecasting.forecaster import Forecast, Task, normalized, require_complete, require_history
+from service.forecasting.forecaster import Forecast, Task, require_complete, require_history
 from service.forecasting.panel import Panel, Period
 from service.forecasting.periods import require_consecutive
 from service.forecasting.stability import is_stable, largest_roots
@@ -138,7 +138,7 @@ def _extend(panel: Panel, intercepts: Array, coefficients: Array, task: Task) ->
     with np.errstate(all="ignore"):
         for step in range(task.horizon):
             values = intercepts + np.einsum("pk,pk->k", oldest_first, path[step : step + order])
-            path[step + order] = normalized(values, step + 1) if task.normalize else values
+            path[step + order] = task.normalized(values, step + 1)
     for k in np.flatnonzero(~(np.abs(path) < 1e150).all(axis=0)):
         detail = f"The forecast of {panel.names[k]} grows without bound. Shorten the horizon, or change its lags."
         raise InputError("forecast_diverges", detail)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.forecasting.forecaster import Forecast, Task, normalized, require_complete
+from service.forecasting.forecaster import Forecast, Task, require_complete
 from service.forecasting.panel import Panel, Period
 from service.forecasting.uncertainty import random_walk_margin
 
@@ -19,7 +19,7 @@ class NoChange:
 
     def forecast(self, panel: Panel, task: Task) -> Forecast:
         require_complete(panel, "no-change", start=-1)
-        last = normalized(panel.values[-1], 1) if task.normalize else panel.values[-1]
+        last = task.normalized(panel.values[-1], 1)
         margin = random_walk_margin(panel, task.horizon, task.interval_level) if task.interval_level else None
         return Forecast(
             values=np.tile(last, (task.horizon, 1)),

@@ -5,10 +5,12 @@ from contextlib import contextmanager
 
 from sqlalchemy import Connection, RowMapping
 
+from api_schemas.series import SeriesData
 from service.arrays import Array, Progress
 from service.economy.tables import Dataset, Outline, Table
 from service.errors import ConflictError, InputError, NotFoundError
 from service.forecasting.panel import Panel
+from service.jobs import conversion
 from service.settings import Settings
 from service.storage import datasets, jobs, series
 from service.storage.database import Database
@@ -57,6 +59,13 @@ class Inputs:
     def panel(self, series_id: str) -> Panel:
         with self._reading("/series_id") as connection:
             return series.load(connection, series_id)[1]
+
+    def asked_panel(self, series_id: str | None, inline: SeriesData | None) -> Panel:
+        """The panel of a request that gives exactly one of the two."""
+        if inline is not None:
+            return conversion.panel(inline, self.settings, "/series")
+        assert series_id is not None
+        return self.panel(series_id)
 
     def matrices(self, job_id: str, key: str) -> dict[str, Array]:
         with self._reading("/year") as connection:

@@ -1,16 +1,16 @@
 """From a request's `method` to the object that does the work. A new forecaster or method is registered here."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any, cast
+from collections.abc import Callable
 
-from api_schemas.forecasters import ForecastMethod
-from api_schemas.projections import DemandSideMethod, ProjectionMethod
-from service.errors import InputError
+from api_schemas.forecasters import AverageForecast, ForecastMethod
+from api_schemas.projections import AutoMethod, AverageMethod, DemandSideMethod, ProjectionMethod, SectoralModuleMethod
+from service.forecasting.average import Average
 from service.forecasting.forecaster import Forecaster
 from service.forecasting.lsvar import Lsvar
 from service.forecasting.no_change import NoChange
+from service.forecasting.segmented_trend import SegmentedTrend
 from service.projection.auto.method import Auto
+from service.projection.average import AverageProjection
 from service.projection.demand_side import DemandSide
 from service.projection.method import Method
 from service.projection.no_change import LastTable
@@ -20,38 +20,29 @@ from service.projection.sectoral_module import SectoralModule
 FORECASTERS: dict[str, Callable[..., Forecaster]] = {
     "lsvar": Lsvar,
     "no-change": NoChange,
+    "segmented-trend": SegmentedTrend,
 }
 
-
-def _demand_side(**options: Any) -> DemandSide:
-    asked = DemandSideMethod(name="demand-side", **options)
-    return DemandSide(asked.form, forecaster(asked.forecaster) if asked.forecaster else None)
-
-
-# Methods with a projection of their own. Any other name is a forecaster inside the sectoral module.
-METHODS: dict[str, Callable[..., Method]] = {
-    "auto": Auto,
-    "demand-side": _demand_side,
-    "no-change": LastTable,
-}
+# Dobrescu (2013) normalises the final output shares at each step; Dobrescu (2018) only at the end.
+_FEED_BACK = ("moving-average", "system")
 
 
 def forecaster(asked: ForecastMethod) -> Forecaster:
+    if isinstance(asked, AverageForecast):
+        return Average([forecaster(member) for member in asked.methods], asked.weights)
     return FORECASTERS[asked.name](**asked.model_dump(exclude={"name"}))
 
 
 def projection_method(asked: ProjectionMethod) -> Method:
-    if asked.name in METHODS:
-        return METHODS[asked.name](**asked.model_dump(exclude={"name"}))
-    return SectoralModule(forecaster(cast(ForecastMethod, asked)))
-
-
-@contextmanager
-def options_at(pointer: str) -> Iterator[None]:
-    """Lead the pointer of a method's error to where its options stand in the request."""
-    try:
-        yield
-    except InputError as error:
-        if error.pointer:
-            error.pointer = pointer + error.pointer
-        raise
+    """A forecaster's name stands for the sectoral module with that forecaster."""
+    if isinstance(asked, AutoMethod):
+        return Auto()
+    if isinstance(asked, AverageMethod):
+        return AverageProjection([projection_method(member) for member in asked.methods], asked.weights)
+    if isinstance(asked, DemandSideMethod):
+        return DemandSide(asked.form, forecaster(asked.forecaster) if asked.forecaster else None)
+    if isinstance(asked, SectoralModuleMethod):
+        return SectoralModule(forecaster(asked.margins), forecaster(asked.shares), asked.shares.name in _FEED_BACK)
+    if asked.name == "no-change":
+        return LastTable()
+    return SectoralModule(forecaster(asked), feed_back=asked.name in _FEED_BACK)

@@ -103,7 +103,7 @@ class DemandSide:
             series = np.hstack([history(dataset).values[:, :split], weights.reshape(len(weights), -1)])
             with _forecaster_options():
                 panel = Panel(dataset.years, self._names(dataset.outline), series)
-                forecast = self.forecaster.forecast(panel, Task(options.horizon))
+                forecast = self.forecaster.forecast(panel, Task(options.horizon, in_projection=True))
             models, years, spread = forecast.models, [], replace(spread, departure=_FORECAST_DEPARTURE)
             warnings += forecast.warnings
             floors = np.where(repair & (weights.min(axis=0) >= 0), 0.0, -np.inf)

@@ -7,7 +7,7 @@ import numpy as np
 from service.arrays import Progress
 from service.economy.leontief import require_productive
 from service.economy.tables import Dataset, Outline
-from service.errors import InputError
+from service.errors import InputError, options_at
 from service.forecasting.forecaster import Forecast, Forecaster, Task
 from service.forecasting.panel import Panel
 from service.projection.fixed import Finisher, FixedStructures
@@ -26,7 +26,7 @@ class SectoralModule:
     """Forecast A's margins and the final output shares, rebuild A by RAS, and solve (I - A)Q = wny·NY.
 
     `forecaster` sees the series `sra<code>`, `sca<code>`, `total` and `wny<code>` as one panel. With `shares`, that
-    forecaster takes the `wny<code>` instead, and with `feed_back` it normalises them as it goes (Dobrescu 2013).
+    forecaster takes the `wny<code>` instead. With `feed_back` they are normalised at each step (Dobrescu 2013).
     """
 
     forecaster: Forecaster
@@ -37,7 +37,10 @@ class SectoralModule:
         margins, shares = margin_names(outline.codes), share_names(outline.codes)
         if self.shares is None:
             return self.forecaster.check(outline.years, margins + shares)
-        return self.forecaster.check(outline.years, margins) + self.shares.check(outline.years, shares)
+        with options_at("/margins"):
+            seconds = self.forecaster.check(outline.years, margins)
+        with options_at("/shares"):
+            return seconds + self.shares.check(outline.years, shares)
 
     def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> FixedStructures:
         codes, last, repair = dataset.codes, dataset.tables[-1], options.on_implausible == "repair"
@@ -64,14 +67,14 @@ class SectoralModule:
         return FixedStructures(tuple(years), forecast.models, tuple(warnings), Finisher.of(dataset, options, SPREAD))
 
     def _forecast(self, panel: Panel, split: int, horizon: int) -> Forecast:
+        task = Task(horizon, normalize=self.feed_back, in_projection=True)
         if self.shares is None:
-            return self.forecaster.forecast(panel, Task(horizon))
-        margins = self.forecaster.forecast(
-            Panel(panel.index, panel.names[:split], panel.values[:, :split]), Task(horizon)
-        )
-        shares = self.shares.forecast(
-            Panel(panel.index, panel.names[split:], panel.values[:, split:]), Task(horizon, normalize=self.feed_back)
-        )
+            return self.forecaster.forecast(panel, replace(task, first_share=split))
+        with options_at("/margins"):
+            part = Panel(panel.index, panel.names[:split], panel.values[:, :split])
+            margins = self.forecaster.forecast(part, replace(task, normalize=False))
+        with options_at("/shares"):
+            shares = self.shares.forecast(Panel(panel.index, panel.names[split:], panel.values[:, split:]), task)
         return Forecast(
             np.hstack([margins.values, shares.values]),
             {**margins.models, **shares.models},

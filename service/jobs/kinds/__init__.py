@@ -9,6 +9,7 @@ from service.jobs.kind import JobKind
 _MODULES: list[str] = [
     "projection",
     "backtest",
+    "forecast",
     "lsvar",
     "ras",
     "solver",

@@ -13,9 +13,7 @@ from api_schemas.forecasters import ForecastMethod
 from api_schemas.projections import ProjectionMethod
 from service.economy.tables import Outline
 from service.errors import InputError, Notice, listing
-from service.forecasting.panel import Panel
 from service.forecasting.periods import positions
-from service.jobs import conversion
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
 from service.jobs.methods import forecaster, projection_method
@@ -54,13 +52,6 @@ def _methods(request: BacktestRequest) -> dict[str, Any]:
             detail = f"{label}, as it is asked for, projects tables and not series. Remove it, or give a dataset_id."
             raise InputError("method_needs_tables", detail, f"/methods/{position}") from None
     return methods
-
-
-def _panel(request: BacktestRequest, inputs: Inputs) -> Panel:
-    if request.series is not None:
-        return conversion.panel(request.series, inputs.settings, "/series")
-    assert request.series_id is not None
-    return inputs.panel(request.series_id)
 
 
 def _fitting_seconds(request: BacktestRequest, cuts: Sequence[Origin], check: Callable[[Any, int], float]) -> float:
@@ -103,7 +94,7 @@ def check(request: BacktestRequest, inputs: Inputs) -> float:
         if request.given != "nothing":
             raise InputError("not_for_series", "`given` applies to datasets. Remove it.", "/given")
         inputs.settings.require_within("max_horizon_periods", horizon, "periods ahead", "/horizon")
-        panel = _panel(request, inputs)
+        panel = inputs.asked_panel(request.series_id, request.series)
         count, periods = len(panel.names), len(panel.index)
         cuts = origins(panel.index, positions(panel.index), horizon, request.min_history)
         fitting = _fitting_seconds(request, cuts, lambda method, size: method.check(panel.index[:size], panel.names))
@@ -136,7 +127,7 @@ def run(request: BacktestRequest, inputs: Inputs) -> Outcome:
         if request.given == "macro":
             warnings += _macro_warnings(dataset.outline, cuts)
     else:
-        panel = _panel(request, inputs)
+        panel = inputs.asked_panel(request.series_id, request.series)
         cuts = origins(panel.index, positions(panel.index), request.horizon, request.min_history)
         trials = SeriesTrials(panel, request.normalize, request.interval_level)
         names, measure, fit = panel.names, "value", partial(in_sample.of_series, panel=panel)

@@ -4,10 +4,10 @@ from typing import Any
 
 from api_schemas.projections import Assumptions, ProjectionRequest, ProjectionResult
 from service import __version__
-from service.errors import InputError
+from service.errors import InputError, options_at
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
-from service.jobs.methods import options_at, projection_method
+from service.jobs.methods import projection_method
 from service.projection.method import Options, Projection
 from service.projection.scenario import Known, Macro, Scenario
 from service.projection.structure import sector_groups
