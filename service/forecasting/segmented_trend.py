@@ -62,7 +62,7 @@ class SegmentedTrend:
             design = _design(time, self.degree, time[knots])
             coefficients, _, rank, _ = np.linalg.lstsq(design[:periods], series, rcond=1e-12)
             if rank < design.shape[1]:
-                detail = f"The knots {listing(self.knots or ())} are too close to tell apart at degree {self.degree}. Use fewer."
+                detail = f"The knots {listing(self.knots or ())} are too close at degree {self.degree}. Use fewer."
                 raise InputError("collinear_terms", detail, "/knots")
             paths[:, k] = design @ coefficients
             residuals = series - paths[:periods, k]

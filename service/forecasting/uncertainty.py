@@ -32,16 +32,16 @@ def autoregression_margin(series: Array, intercept: float, coefficients: Array, 
     dominates when ν is small (Lütkepohl 2005, 3.5).
     """
     order, periods, horizon = len(coefficients), len(series), len(forecast)
-    path = np.concatenate([series, forecast])
+    path, rows = np.concatenate([series, forecast]), periods - order
     lagged = path[np.arange(order, len(path))[:, None] - np.arange(1, order + 1)]
-    residuals = series[order:] - intercept - lagged[:-horizon] @ coefficients
+    residuals = series[order:] - intercept - lagged[:rows] @ coefficients
     freedom = periods - 2 * order - 1
     design = np.column_stack([np.ones(len(lagged)), (lagged - series.mean()) / np.ptp(series)])
     # Column 0 is ψ and the others are g: both follow the autoregression itself.
-    responses = np.vstack([np.zeros((order, order + 2)), np.column_stack([np.eye(horizon, 1), design[-horizon:]])])
+    responses = np.vstack([np.zeros((order, order + 2)), np.column_stack([np.eye(horizon, 1), design[rows:]])])
     with np.errstate(all="ignore"):
         for step in range(1, horizon):
             responses[order + step] += coefficients[::-1] @ responses[step : order + step]
-        estimation = np.linalg.solve(np.asarray(np.linalg.qr(design[:-horizon], mode="r")).T, responses[order:, 1:].T)
+        estimation = np.linalg.solve(np.asarray(np.linalg.qr(design[:rows], mode="r")).T, responses[order:, 1:].T)
         variance = np.cumsum(responses[order:, 0] ** 2) + (estimation**2).sum(axis=0)
         return np.asarray(_quantile(level, freedom) * np.sqrt(variance * (residuals @ residuals) / freedom))

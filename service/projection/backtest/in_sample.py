@@ -40,10 +40,10 @@ def _entry(period: Period, squares: Mapping[str, Array], counts: Mapping[str, fl
     }
 
 
-def _fitted(forecaster: Forecaster, panel: Panel, columns: int) -> tuple[Array, list[int]]:
+def _fitted(forecaster: Forecaster, panel: Panel, columns: int, in_projection: bool) -> tuple[Array, list[int]]:
     """The fitted values of the first `columns` series, and the later rows in which all of those have one."""
     forecaster.check(panel.index, panel.names)
-    fitted = forecaster.forecast(panel, Task(1, in_sample=True)).fitted
+    fitted = forecaster.forecast(panel, Task(1, in_sample=True, in_projection=in_projection)).fitted
     rows = [] if fitted is None else [t for t in range(1, len(fitted)) if np.isfinite(fitted[t, :columns]).all()]
     if fitted is None or not rows:
         raise InputError("no_fitted_values", "No period has a fitted value of every series.")
@@ -52,7 +52,7 @@ def _fitted(forecaster: Forecaster, panel: Panel, columns: int) -> tuple[Array, 
 
 def of_series(forecaster: Forecaster, panel: Panel) -> InSample:
     try:
-        fitted, rows = _fitted(forecaster, panel, len(panel.names))
+        fitted, rows = _fitted(forecaster, panel, len(panel.names), in_projection=False)
     except InputError as error:
         return InSample(reason=error.detail)
     squares = squared_relative_errors(fitted, panel.values)
@@ -71,7 +71,7 @@ def of_tables(method: Method, dataset: Dataset) -> InSample:
         panel = history(dataset)
         if method.shares is not None:
             panel = replace(panel, names=panel.names[:split], values=panel.values[:, :split])
-        fitted, rows = _fitted(method.forecaster, panel, split)
+        fitted, rows = _fitted(method.forecaster, panel, split, in_projection=True)
         for t in rows:
             path = MatrixPath(dataset.tables[t - 1].coefficients, dataset.codes, False, warnings)
             path.advance(dataset.years[t], fitted[t])
