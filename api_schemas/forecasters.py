@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from api_schemas.common import Flag, Integer, Name, Number, Request, Response
+from api_schemas.moving_average import LengthSelection, MovingAverageMethod
 
 Lags = Annotated[Integer, Field(ge=0, le=1_000_000)]
 
@@ -45,6 +46,7 @@ class SegmentedTrendMethod(Request):
 # One line per forecaster.
 Forecasters = (
     LsvarMethod
+    | MovingAverageMethod
     | NoChangeMethod
     | SegmentedTrendMethod
 )  # fmt: skip
@@ -93,6 +95,10 @@ class FittedModel(Response):
     bic: float | None = None
     shift: float | None = None
     """What `anchor` added to the trend."""
+    length: int | None = None
+    """`moving-average`: the number of terms. Its `coefficients` are their weights."""
+    length_selection: LengthSelection | None = None
+    """How `length` was chosen, unless it was given."""
     members: list["FittedModel"] | None = None
     """`average`: each method's own model, with its `weight`."""
     weight: float | None = None

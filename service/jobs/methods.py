@@ -7,6 +7,7 @@ from api_schemas.projections import AutoMethod, AverageMethod, DemandSideMethod,
 from service.forecasting.average import Average
 from service.forecasting.forecaster import Forecaster
 from service.forecasting.lsvar import Lsvar
+from service.forecasting.moving_average import MovingAverage
 from service.forecasting.no_change import NoChange
 from service.forecasting.segmented_trend import SegmentedTrend
 from service.projection.auto.method import Auto
@@ -19,6 +20,7 @@ from service.projection.sectoral_module import SectoralModule
 # Each is called with its schema's fields, less the name.
 FORECASTERS: dict[str, Callable[..., Forecaster]] = {
     "lsvar": Lsvar,
+    "moving-average": MovingAverage,
     "no-change": NoChange,
     "segmented-trend": SegmentedTrend,
 }

@@ -1,0 +1,50 @@
+"""The options of the moving average, and how it chose its lengths."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from api_schemas.common import Integer, Request, Response
+
+Length = Annotated[Integer, Field(ge=1, le=600)]
+
+
+class MovingAverageMethod(Request):
+    """Fisher's moving average, with the weights k, k - 1, ... 1 on the last k periods (Dobrescu 2013)."""
+
+    name: Literal["moving-average"]
+    lengths: dict[str, Length] = Field(default_factory=dict)
+    """k by series name. A projection's series are `sra<code>`, `sca<code>`, `wny<code>` and `total`."""
+    length: Length | None = None
+    """k of every series that `lengths` leaves out. By default each gets its own, chosen by the paper's three indices."""
+    max_length: Annotated[Integer, Field(ge=2, le=60)] = 12
+    """The longest that may be chosen. A history of T periods allows at most T - 2."""
+
+
+class IndexWeights(Response):
+    """The weights, adding up to 1, that make `sli` vary least over the lengths."""
+
+    ici: float
+    tpi: float
+    sii: float
+
+
+class LengthSelection(Response):
+    """Each list has one entry per length tried. The length with the highest `sli` is chosen."""
+
+    lengths: list[int]
+    aic: list[float | None]
+    """Akaike's criterion of the gaps between the series and its average."""
+    tau: list[int]
+    """Periods until the extrapolation settles."""
+    cv: list[float | None]
+    """The extrapolation's coefficient of variation over those periods."""
+    ici: list[float]
+    """Information criterion index: 1 - `aic` / its maximum."""
+    tpi: list[float]
+    """Temporal persistence index: `tau` / its maximum."""
+    sii: list[float]
+    """Structural inertiality index: `cv` / its maximum."""
+    sli: list[float]
+    """Selecting length index: the weighted sum of the three."""
+    weights: IndexWeights
