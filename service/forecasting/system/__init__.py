@@ -1,0 +1,1 @@
+"""Systems of the caller's own equations (Dobrescu 2013, section II)."""
