@@ -16,7 +16,7 @@ class MovingAverageMethod(Request):
     lengths: dict[str, Length] = Field(default_factory=dict)
     """k by series name. A projection's series are `sra<code>`, `sca<code>`, `wny<code>` and `total`."""
     length: Length | None = None
-    """k of every series that `lengths` leaves out. By default each gets its own, chosen by the paper's three indices."""
+    """k of every series that `lengths` leaves out. By default the paper's three indices choose each one's."""
     max_length: Annotated[Integer, Field(ge=2, le=60)] = 12
     """The longest that may be chosen. A history of T periods allows at most T - 2."""
 

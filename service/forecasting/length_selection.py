@@ -47,7 +47,7 @@ def measures(values: Array, length: int) -> tuple[Array, Array, Array]:
     # Changes shrink about fivefold every k / 2 steps, so only a path that tends to zero is still moving at the end.
     path = extrapolated(values, length, 10 * length + 20)
     calm = np.abs(np.diff(path, axis=0)) <= _THRESHOLD * np.abs(path[:-1])
-    settled = sliding_window_view(calm, _CALM_STEPS, axis=0).all(axis=2)
+    settled = np.asarray(sliding_window_view(calm, _CALM_STEPS, axis=0).all(axis=2))
     settled[-1] = True
     tau = settled.argmax(axis=0) + 1.0
     within = np.arange(len(path))[:, None] < tau

@@ -11,6 +11,7 @@ _MODULES: list[str] = [
     "backtest",
     "forecast",
     "lsvar",
+    "diagnostics",
     "ras",
     "solver",
 ]

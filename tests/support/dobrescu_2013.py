@@ -1,0 +1,22 @@
+"""The printed tables of Dobrescu (2013), read from the paper's text."""
+
+import re
+
+import numpy as np
+
+from tests.support.shared import shared_path
+
+NAMES = [f"wny{sector}" for sector in range(1, 11)]
+
+
+def printed_rows(title, first_cell, count):
+    """The cells of the first `count` rows after `title` that start with the pattern `first_cell`."""
+    text = shared_path("papers/dobrescu_2013_final_output.txt").read_text(encoding="utf-8")
+    rows = [line.split("\t") for line in text[text.index(f"\n{title}") :].split("\n") if "\t" in line]
+    found = [row for row in rows if re.match(first_cell, "\t".join(row))][:count]
+    assert len(found) == count
+    return found
+
+
+def printed_figures(title, first_cell, count, columns):
+    return np.array([row[columns] for row in printed_rows(title, first_cell, count)], dtype=float)
