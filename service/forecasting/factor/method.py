@@ -215,8 +215,8 @@ class Factor:
             raise InputError(
                 "history_too_short",
                 f"factor needs {least} periods after transformation (r + 2·own_lags + 4, and twice any `window_size`), "
-                f"and {index[0]} to {index[-1]} leaves at most {max(len(index) - first, 0)}. Give a longer history, or ask "
-                "for fewer factors or lags.",
+                f"and {index[0]} to {index[-1]} leaves at most {max(len(index) - first, 0)}. Give a longer history, "
+                "or ask for fewer factors or lags.",
             )
         return first
 
