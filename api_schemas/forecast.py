@@ -4,9 +4,12 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from api_schemas.bvar import BvarResult
 from api_schemas.common import Flag, Integer, Name, Notice, Number, Request, Response
+from api_schemas.factor import FactorSummary
 from api_schemas.forecasters import FittedModel, ForecastMethod, LsvarOptions
 from api_schemas.series import SeriesData
+from api_schemas.system import SystemSummary
 
 
 class PanelRequest(Request):
@@ -56,4 +59,9 @@ class ForecastResult(Response):
     intervals: dict[str, SeriesInterval] = Field(default_factory=dict)
     """Prediction intervals at `interval_level`, by series name."""
     models: dict[str, FittedModel]
+    system: SystemSummary | None = None
+    """`system`: its stability, and the comparison of estimators."""
+    bvar: BvarResult | None = None
     warnings: list[Notice]
+    factor: FactorSummary | None = None
+    """`factor`: the sample, the numbers of factors, and the variance that they explain."""

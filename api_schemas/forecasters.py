@@ -4,8 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from api_schemas.bvar import BvarMethod
 from api_schemas.common import Flag, Integer, Name, Number, Request, Response
+from api_schemas.factor import FactorMethod
 from api_schemas.moving_average import LengthSelection, MovingAverageMethod
+from api_schemas.system import SystemMethod, TermEstimate
 
 Lags = Annotated[Integer, Field(ge=0, le=1_000_000)]
 
@@ -47,8 +50,11 @@ class SegmentedTrendMethod(Request):
 Forecasters = (
     LsvarMethod
     | MovingAverageMethod
+    | BvarMethod
     | NoChangeMethod
     | SegmentedTrendMethod
+    | SystemMethod
+    | FactorMethod
 )  # fmt: skip
 
 
@@ -99,6 +105,28 @@ class FittedModel(Response):
     """`moving-average`: the number of terms. Its `coefficients` are their weights."""
     length_selection: LengthSelection | None = None
     """How `length` was chosen, unless it was given."""
+    in_logs: bool | None = None
+    """`bvar`, whose `coefficients` are the series' own lags. Coefficients that drift are the last period's."""
+    cross_coefficients: dict[str, list[float]] | None = None
+    """The other series' lags, lag 1 first. A projection leaves them out."""
+    seasonal_effects: list[float] | None = None
+    """What each season adds to the intercept, starting with the season of the history's first period."""
+    dummy_effects: dict[str, float] | None = None
+    shock_deviation: float | None = None
+    """The standard deviation of the equation's error."""
+    transformation: str | None = None
+    """`factor`: what made the series stationary."""
+    common_share: float | None = None
+    """`factor`: the share of the transformed series' variance that the factors explain."""
+    equation: str | None = None
+    """`system`: the series' equation."""
+    estimator: str | None = None
+    terms: list[TermEstimate] | None = None
+    r_squared: float | None = None
+    adjusted_r_squared: float | None = None
+    observations: int | None = None
+    note: str | None = None
+    """Why the series has a model that was not asked for."""
     members: list["FittedModel"] | None = None
     """`average`: each method's own model, with its `weight`."""
     weight: float | None = None

@@ -5,11 +5,14 @@ from collections.abc import Callable
 from api_schemas.forecasters import AverageForecast, ForecastMethod
 from api_schemas.projections import AutoMethod, AverageMethod, DemandSideMethod, ProjectionMethod, SectoralModuleMethod
 from service.forecasting.average import Average
+from service.forecasting.bvar.method import Bvar
+from service.forecasting.factor.method import Factor
 from service.forecasting.forecaster import Forecaster
 from service.forecasting.lsvar import Lsvar
 from service.forecasting.moving_average import MovingAverage
 from service.forecasting.no_change import NoChange
 from service.forecasting.segmented_trend import SegmentedTrend
+from service.forecasting.system.method import System
 from service.projection.auto.method import Auto
 from service.projection.average import AverageProjection
 from service.projection.demand_side import DemandSide
@@ -19,10 +22,13 @@ from service.projection.sectoral_module import SectoralModule
 
 # Each is called with its schema's fields, less the name.
 FORECASTERS: dict[str, Callable[..., Forecaster]] = {
+    "bvar": Bvar,
+    "factor": Factor,
     "lsvar": Lsvar,
     "moving-average": MovingAverage,
     "no-change": NoChange,
     "segmented-trend": SegmentedTrend,
+    "system": System,
 }
 
 # Dobrescu (2013) normalises the final output shares at each step; Dobrescu (2018) only at the end.

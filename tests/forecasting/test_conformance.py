@@ -11,7 +11,7 @@ from service.jobs.methods import FORECASTERS
 
 INDEX, NAMES = tuple(range(1990, 2015)), ("a", "b", "c", "d")
 # Options that have no default outside a projection.
-REQUIRED = {}
+REQUIRED = {"system": {"equations": [f'd("{name}") = c + "{name}"(-1)' for name in NAMES]}}
 
 
 @pytest.fixture(params=FORECASTERS)
