@@ -10,11 +10,11 @@ Estimator = Literal["ols", "wls", "sur", "2sls", "w2sls", "3sls"]
 
 
 class SystemOptions(Request):
-    equations: Annotated[list[Text], Field(max_length=300)] = []
+    equations: Annotated[list[Text], Field(max_length=300)] = Field(default_factory=list)
     """Such as `d(wny1) = c + wny1(-1) + t/(t+1)`. Each term gets a coefficient, `c` is the constant, and `t` counts
-    from 1. Quote a name that is not a plain word. In a projection, a series with no equation gets `d(x) = c + x(-1)`."""
+    from 1. Quote any unusual name. In a projection, a series with no equation gets `d(x) = c + x(-1)`."""
     estimator: Estimator = "ols"
-    instruments: Annotated[list[Text], Field(max_length=100)] = []
+    instruments: Annotated[list[Text], Field(max_length=100)] = Field(default_factory=list)
     """For `2sls`, `w2sls` and `3sls`: terms that serve every equation. The constant is always one; other exogenous
     terms must be listed."""
 

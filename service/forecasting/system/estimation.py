@@ -61,13 +61,13 @@ def _precision(samples: Sequence[Sample], covariance: Array, residuals: Array, e
         roots, vectors = np.linalg.eigh(scaled.T @ scaled)
         faulty = (np.abs(vectors[:, roots < 1e-10]) > 1e-4).any(axis=1)
     if faulty.any():
-        names = [samples[k].equation.name for k in np.flatnonzero(faulty)]
+        names = [samples[k].equation.name for k in np.flatnonzero(faulty).tolist()]
         detail = (
             f"{estimator} cannot weight the equations of {listing(names)}: their residuals are zero or add up to "
             "one another, as with an identity or more equations than periods. Drop an equation, or use ols or 2sls."
         )
         raise InputError("singular_covariance", detail, "/estimator")
-    return np.linalg.inv(covariance)
+    return np.asarray(np.linalg.inv(covariance))
 
 
 def estimate(

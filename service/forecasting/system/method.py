@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, Mask
 from service.errors import InputError, Notice, json_pointer, listing
 from service.forecasting.forecaster import Forecast, Task, require_complete, require_history
 from service.forecasting.panel import Panel, Period
@@ -164,7 +164,7 @@ def _default(name: str) -> Equation:
     return parse_equation(f"d({written(name)}) = c + {written(name)}(-1)", [name])
 
 
-def _simulate(model: Model, covariances: Sequence[Array], forecast: Array, panel: Panel, task: Task) -> Array:
+def _simulate(model: Model, covariances: Sequence[Array], forecast: Mask, panel: Panel, task: Task) -> Array:
     """Solve and normalise each period ahead in the model's path. Returns the intervals' half widths (horizon, n)."""
     from scipy.linalg import block_diag
 

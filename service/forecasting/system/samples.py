@@ -57,7 +57,7 @@ def _factors(values: Array, terms: Sequence[Term], owner: str, pointer: str | No
     lengths = np.linalg.norm(values, axis=0)
     for k in np.flatnonzero(np.abs(np.diag(triangle)) <= _COLLINEAR * lengths + 1e-120)[:1]:
         weights = np.abs(np.linalg.solve(triangle[:k, :k], triangle[:k, k])) * lengths[:k]
-        others = [f"`{terms[j].text}`" for j in np.flatnonzero(weights > 1e-6 * lengths[k])]
+        others = [f"`{terms[j].text}`" for j in np.flatnonzero(weights > 1e-6 * lengths[k]).tolist()]
         fault = f"collinear with {listing(others)}" if others else "zero throughout"
         raise InputError("collinear_terms", f"Among {owner}, `{terms[k].text}` is {fault}. Drop it.", pointer)
     return basis, triangle

@@ -85,7 +85,7 @@ class Model:
                 if np.isfinite(gaps := self._gaps(row)).all():
                     break
             values = self.path[row, self.explained]
-        names = listing([self.fits[k].name for k in np.flatnonzero(unsettled)])
+        names = listing([self.fits[k].name for k in np.flatnonzero(unsettled).tolist()])
         detail = (
             f"The system has no single solution for {names} in {period}: a term is undefined, the values explode, or "
             "the equations repeat one another. Change them, or shorten the horizon."
