@@ -34,6 +34,8 @@ class BacktestRequest(Request):
     """Of the intervals whose coverage is measured."""
     normalize: Flag = False
     """For series: treat them as shares, as the `lsvar` job does."""
+    targets: list[Name] | None = None
+    """For series: score only these. The methods still see the whole panel."""
     in_sample: Flag = False
     """Add the in-sample check of Dobrescu (2018). It has no part in the ranking."""
 

@@ -75,7 +75,9 @@ class SegmentedTrend:
                 "knots": [panel.index[position] for position in knots],
                 "intercept": coefficients[0],
                 "coefficients": coefficients[1:],
-                "bic": _bic(residuals @ residuals, series, len(coefficients) + len(knots) * (self.knots is None)),
+                "bic": _bic(
+                    float(residuals @ residuals), series, len(coefficients) + len(knots) * (self.knots is None)
+                ),
                 "shift": shifts[k],
             }
             task.progress((k + 1) / count)
@@ -89,7 +91,7 @@ class SegmentedTrend:
         knots: list[int] = []
         base = _design(time, self.degree, time[knots])
         residuals = series - base @ np.linalg.lstsq(base, series)[0]
-        best, best_bic = [], _bic(residuals @ residuals, series, self.degree + 1)
+        best, best_bic = [], _bic(float(residuals @ residuals), series, self.degree + 1)
         for _ in range(self.max_knots):
             if (added := self._best_knot(time, series, knots)) is None:
                 break
@@ -123,7 +125,7 @@ class SegmentedTrend:
 
 def _bic(squares: float, series: Array, parameters: int) -> float:
     """T·log(SSR / T) + k·log T. A fit within rounding error counts as exact, so that no knot improves on it."""
-    floor = 1e-20 * (series @ series) + 1e-300
+    floor = 1e-20 * float(series @ series) + 1e-300
     return float(len(series) * np.log(max(squares, floor) / len(series)) + parameters * np.log(len(series)))
 
 
@@ -134,7 +136,7 @@ def _half_widths(design: Array, residuals: Array, anchor: bool, level: float) ->
     periods, freedom = len(residuals), len(residuals) - design.shape[1]
     # Anchored, the error is a difference of two residuals and of two points on the trend.
     ahead = design[periods:] - anchor * design[periods - 1]
-    leverage = (np.linalg.solve(np.linalg.qr(design[:periods], mode="r").T, ahead.T) ** 2).sum(axis=0)
+    leverage = (np.linalg.solve(np.asarray(np.linalg.qr(design[:periods], mode="r")).T, ahead.T) ** 2).sum(axis=0)
     return np.asarray(
         stdtrit(freedom, (1 + level) / 2) * np.sqrt(residuals @ residuals / freedom * (1 + anchor + leverage))
     )

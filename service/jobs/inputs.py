@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
+import orjson
 from sqlalchemy import Connection, RowMapping
 
 from api_schemas.series import SeriesData
@@ -66,6 +68,16 @@ class Inputs:
             return conversion.panel(inline, self.settings, "/series")
         assert series_id is not None
         return self.panel(series_id)
+
+    def title(self, dataset_id: str) -> tuple[str, str | None]:
+        """The dataset's name and unit."""
+        return self._summary(dataset_id)["name"], self._summary(dataset_id)["unit"]
+
+    def projection(self, projection_id: str) -> dict[str, Any]:
+        """The result of a projection that has succeeded."""
+        with self._reading("/projection_id") as connection:
+            result: dict[str, Any] = orjson.loads(jobs.projection(connection, projection_id)["result"])
+        return result
 
     def matrices(self, job_id: str, key: str) -> dict[str, Array]:
         with self._reading("/year") as connection:

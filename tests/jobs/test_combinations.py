@@ -75,3 +75,13 @@ def test_every_forecaster_can_be_backtested_with_the_in_sample_check(client):
     }
     result = run_job(client, "backtest", request)
     assert sorted(result["ranking"]) == sorted(FORECASTERS)
+
+
+def test_a_backtest_scores_only_its_targets_and_shows_the_methods_every_series(client):
+    # y is last period's x, so the equation is exact although x has no forecast of its own.
+    x = np.random.default_rng(0).normal(size=21).tolist()
+    series = {"index": list(range(20)), "columns": {"x": x[1:], "y": x[:-1]}}
+    method = {"name": "system", "equations": ["y = c + x(-1)"]}
+    result = run_job(client, "backtest", {"series": series, "horizon": 1, "methods": [method], "targets": ["y"]})
+    assert result["names"] == ["y"]
+    assert result["methods"]["system"]["overall"]["score"] == pytest.approx(0, abs=1e-9)

@@ -2,22 +2,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.support.dobrescu_2013 import NAMES, printed_figures, printed_rows
+from tests.support.dobrescu_2013 import NAMES, PAPER, printed_figures, printed_rows
 from tests.support.http import refusal, run_job
 
 # II.1 to II.10, but for wny2: the paper's Table 3 shows that its tests used d(wny6(-1)) where II.2 has wny6(-1).
-EQUATIONS = [
-    "d(wny1) = c + wny1(-1) + t/(t+1)",
-    "d(wny2) = c + wny2(-1) + d(wny6(-1))",
-    "d(wny3) = c + wny3(-1) + wny6(-1)",
-    "d(wny4) = c + wny4(-1) + wny1(-1) + wny2(-1)",
-    "d(wny5) = c + wny5(-1)",
-    "d(wny6) = c + wny6(-1) + d(wny10)",
-    "d(wny7) = c + wny7(-1) + wny4 + d(wny6,2) + d(wny10(-1))",
-    "d(wny8) = c + wny8(-1) + wny4(-1)",
-    "d(wny9) = c + wny9(-1) + wny2(-1)",
-    "d(wny10) = c + wny10(-1) + d(wny2,2) + d(wny6) + d(wny6,2) + d(wny9(-1))",
-]
+EQUATIONS = [PAPER[0], "d(wny2) = c + wny2(-1) + d(wny6(-1))", *PAPER[2:]]
 # The residuals that the paper tests for wny3 are not those of its equation.
 BUT_WNY3 = [0, 1, *range(3, 10)]
 NOISE = np.random.default_rng(0).normal(size=30).tolist()

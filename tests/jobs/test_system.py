@@ -6,21 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from service.examples.series import example_series
+from tests.support.dobrescu_2013 import PAPER
 from tests.support.http import post_dataset, refusal, run_job
 from tests.support.shared import shared_files, shared_json, shared_path
 
-PAPER = [
-    "d(wny1) = c + wny1(-1) + t/(t+1)",
-    "d(wny2) = c + wny2(-1) + wny6(-1)",
-    "d(wny3) = c + wny3(-1) + wny6(-1)",
-    "d(wny4) = c + wny4(-1) + wny1(-1) + wny2(-1)",
-    "d(wny5) = c + wny5(-1)",
-    "d(wny6) = c + wny6(-1) + d(wny10)",
-    "d(wny7) = c + wny7(-1) + wny4 + d(wny6,2) + d(wny10(-1))",
-    "d(wny8) = c + wny8(-1) + wny4(-1)",
-    "d(wny9) = c + wny9(-1) + wny2(-1)",
-    "d(wny10) = c + wny10(-1) + d(wny2,2) + d(wny6) + d(wny6,2) + d(wny9(-1))",
-]
 # Synthetic series.
 X, Y, Z = 10 + np.random.default_rng(3).normal(size=(3, 30))
 

@@ -76,11 +76,21 @@ def _fitting_seconds(request: BacktestRequest, cuts: Sequence[Origin], check: Ca
     return seconds
 
 
+def _targets(request: BacktestRequest, names: Sequence[str]) -> list[int]:
+    if request.targets and request.in_sample:
+        raise InputError("invalid_request", "The in-sample check covers every series. Remove `targets`.", "/targets")
+    if unknown := sorted(set(request.targets or ()) - set(names)):
+        detail = f"`targets` names {listing(unknown)}, but the series are {listing(names)}."
+        raise InputError("unknown_series", detail, "/targets")
+    return [k for k, name in enumerate(names) if not request.targets or name in request.targets]
+
+
 def check(request: BacktestRequest, inputs: Inputs) -> float:
     horizon, methods = request.horizon, len(_asked(request))
     if request.dataset_id:
-        if request.normalize:
-            raise InputError("not_for_datasets", "`normalize` applies to series. Remove it.", "/normalize")
+        for option in ("normalize", "targets"):
+            if getattr(request, option):
+                raise InputError("not_for_datasets", f"`{option}` applies to series. Remove it.", f"/{option}")
         inputs.settings.require_within("max_horizon_years", horizon, "years ahead", "/horizon")
         outline = inputs.outline(request.dataset_id)
         count, periods = len(outline.codes), len(outline.years)
@@ -95,7 +105,7 @@ def check(request: BacktestRequest, inputs: Inputs) -> float:
             raise InputError("not_for_series", "`given` applies to datasets. Remove it.", "/given")
         inputs.settings.require_within("max_horizon_periods", horizon, "periods ahead", "/horizon")
         panel = inputs.asked_panel(request.series_id, request.series)
-        count, periods = len(panel.names), len(panel.index)
+        count, periods = len(_targets(request, panel.names)), len(panel.index)
         cuts = origins(panel.index, positions(panel.index), horizon, request.min_history)
         fitting = _fitting_seconds(request, cuts, lambda method, size: method.check(panel.index[:size], panel.names))
         trial = 5e-4 + 3e-6 * periods + count * (1e-4 + 1e-6 * horizon)
@@ -129,8 +139,8 @@ def run(request: BacktestRequest, inputs: Inputs) -> Outcome:
     else:
         panel = inputs.asked_panel(request.series_id, request.series)
         cuts = origins(panel.index, positions(panel.index), request.horizon, request.min_history)
-        trials = SeriesTrials(panel, request.normalize, request.interval_level)
-        names, measure, fit = panel.names, "value", partial(in_sample.of_series, panel=panel)
+        trials = SeriesTrials(panel, request.normalize, request.interval_level, _targets(request, panel.names))
+        names, measure, fit = trials.names, "value", partial(in_sample.of_series, panel=panel)
     comparison = compare(trials, methods, cuts, inputs.progress)
     reports = {
         label: {"options": asked.model_dump()}

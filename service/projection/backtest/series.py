@@ -1,6 +1,7 @@
 """Forecast a panel from each origin, and set the forecast beside the values that were left out."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,14 +16,23 @@ from service.projection.backtest.trials import Trial, covered
 
 @dataclass(frozen=True, eq=False)
 class SeriesTrials:
-    """A forecaster is handed a panel that ends at the origin."""
+    """A forecaster is handed a panel that ends at the origin. Only the series at the positions `targets` are scored."""
 
     panel: Panel
     normalize: bool
     interval_level: float
+    targets: list[int]
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.panel.names[k] for k in self.targets)
+
+    @cached_property
+    def _scored(self) -> Array:
+        return self.panel.values[:, self.targets]
 
     def baseline(self, origin: Origin) -> Trial:
-        return Trial({"error": self.panel.values[origin.size - 1] - self.panel.values[origin.future]})
+        return Trial({"error": self._scored[origin.size - 1] - self._scored[origin.future]})
 
     def attempt(self, forecaster: Forecaster, origin: Origin) -> Trial:
         past = replace(
@@ -30,11 +40,15 @@ class SeriesTrials:
         )
         forecaster.check(past.index, past.names)
         task = Task(origin.steps[-1], self.normalize, interval_level=self.interval_level)
-        forecast, truth = forecaster.forecast(past, task), self.panel.values[origin.future]
-        values = forecast.values[origin.rows]
-        if lost := [past.names[k] for k in np.flatnonzero(~np.isfinite(values).all(axis=0))]:
-            raise InputError("no_forecast", f"The method gave no forecast of {listing(lost)}. Leave those series out.")
-        lower, upper = (None if bound is None else bound[origin.rows] for bound in (forecast.lower, forecast.upper))
+        forecast, truth = forecaster.forecast(past, task), self._scored[origin.future]
+        values = forecast.values[origin.rows][:, self.targets]
+        if lost := [self.names[k] for k in np.flatnonzero(~np.isfinite(values).all(axis=0))]:
+            raise InputError(
+                "no_forecast", f"The method gave no forecast of {listing(lost)}. Name the others in `targets`."
+            )
+        lower, upper = (
+            None if bound is None else bound[origin.rows][:, self.targets] for bound in (forecast.lower, forecast.upper)
+        )
         shown = {"index": self.panel.index[origin.future], "values": values, "misallocation": None}
         return Trial({"error": values - truth, "covered": covered(lower, truth, upper)}, shown, forecast.warnings)
 
@@ -42,7 +56,7 @@ class SeriesTrials:
         """What frees the series of their units: 1 / (k · no change's mean absolute error). NaN leaves a series out."""
         scale = np.array([mean(np.abs(column)) for column in baseline.T])
         usable, warnings = scale > 1e-300, []
-        if flat := [self.panel.names[k] for k in np.flatnonzero(~usable)]:
+        if flat := [self.names[k] for k in np.flatnonzero(~usable)]:
             message = f"No change makes no error on {listing(flat)}, so the overall figures leave those series out."
             warnings.append(Notice("series_not_scored", message))
         if missing := int(np.isnan(baseline).sum()):

@@ -1,0 +1,73 @@
+"""The tables that an analysis works on: a dataset's observed years, and a projection's years as tables too."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from api_schemas.years import EconomyRequest
+from service.economy.tables import Outline, Table
+from service.errors import InputError, Notice, listing
+from service.jobs.inputs import Inputs
+from service.projection.extension import extended
+
+
+class Economy:
+    """`outline` covers the observed and the projected years. `warnings` grows as projected tables are read."""
+
+    def __init__(self, request: EconomyRequest, inputs: Inputs) -> None:
+        self._inputs, self._projection_id = inputs, request.projection_id
+        self._projected: dict[int, dict[str, Any]] = {}
+        self.dataset_id = request.dataset_id or ""
+        if request.projection_id is not None:
+            result = inputs.projection(request.projection_id)
+            self.dataset_id = result["provenance"]["dataset_id"]
+            self._projected = {entry["year"]: entry for entry in result["years"]}
+        observed = inputs.outline(self.dataset_id)
+        self.last_observed = observed.years[-1]
+        self.outline: Outline = replace(observed, years=(*observed.years, *self._projected))
+        self.warnings: list[Notice] = []
+
+    def is_projected(self, year: int) -> bool:
+        return year in self._projected
+
+    def require_year(self, year: int, pointer: str = "/year", *, levels: bool = False) -> None:
+        """With `levels`, a projected year must have money values, and not only shares."""
+        if year not in self.outline.years:
+            detail = f"There is no table for {year}. The years are {listing(self.outline.years, 60)}."
+            raise InputError("year_not_found", detail, pointer)
+        if levels and self.is_projected(year) and self._projected[year]["output"] is None:
+            detail = f"The projection has shares but no levels for {year}. Project again with `macro`."
+            raise InputError("projection_without_levels", detail, "/projection_id")
+
+    def table(self, year: int) -> Table:
+        self.require_year(year)
+        if not self.is_projected(year):
+            return self._inputs.table(self.dataset_id, year)
+        assert self._projection_id is not None
+        entry, base = self._projected[year], self._inputs.table(self.dataset_id, self.last_observed)
+        coefficients = self._inputs.matrices(self._projection_id, str(year))["coefficients"]
+        if entry["output"] is None:
+            self._warn(
+                "levels_assumed", f"{year} has no `macro`, so its total output is put at that of {base.year}.", year
+            )
+            output, gva_share = np.array(entry["output_share"]) * base.output.sum(), np.array(entry["gva_share"])
+            gva = (
+                gva_share * base.gva.sum() if base.value_added is not None else output * (1 - coefficients.sum(axis=0))
+            )
+        else:
+            output, gva = np.array(entry["output"]), np.array(entry["gva"])
+        demand = {name: np.array(part) for name, part in (entry.get("demand") or {}).items() if part is not None}
+        if carried := sorted(base.arrays().keys() - {"flows", "output", "value_added", *demand}):
+            message = f"{listing(carried)} are not projected. For {year} they keep their ratios of {base.year}."
+            self._warn("ratios_carried_forward", message, year)
+        return extended(base, Table(year, coefficients * output, output, gva), demand)
+
+    def heading(self) -> dict[str, Any]:
+        """The fields of `EconomyResult`."""
+        name, unit = self._inputs.title(self.dataset_id)
+        return {"dataset_name": name, "unit": unit, "sectors": self.outline.sectors, "warnings": self.warnings}
+
+    def _warn(self, code: str, message: str, year: int) -> None:
+        if (notice := Notice(code, message, year)) not in self.warnings:
+            self.warnings.append(notice)

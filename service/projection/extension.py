@@ -1,0 +1,32 @@
+"""Give a projected table the vectors of the last observed one, so that it can be analysed like an observed year."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from service.arrays import Array, ratio
+from service.economy.tables import FINAL_USES, Table
+
+
+def extended(base: Table, projected: Table, demand: Mapping[str, Array]) -> Table:
+    """Wages keep their ratio to the sector's value added, and all else its ratio to the sector's output.
+
+    Final uses, unless `demand` has them, are then scaled by product to add up to final output plus imports and net
+    taxes. A sector with no output in `base` grows with the economy.
+    """
+    growth = ratio(projected.output, base.output, projected.output.sum() / base.output.sum())
+    arrays = {name: array * growth for name, array in base.arrays().items()} | projected.arrays()
+    if base.wages is not None:
+        usable = (base.gva > 0) & (projected.gva > 0)
+        arrays["wages"] = base.wages * np.where(usable, ratio(projected.gva, base.gva), growth)
+    if demand:
+        arrays |= {name: part for name, part in demand.items() if name in arrays}
+    elif all(name in arrays for name in (*FINAL_USES, "imports")):
+        uses = np.array([arrays[name] for name in FINAL_USES])
+        gap = projected.final_output + arrays["imports"] + arrays.get("net_taxes", 0.0) - uses.sum(axis=0)
+        # Imports take their part of the gap too, or a product that is mostly imported would get negative uses.
+        sizes = np.abs([*uses, arrays["imports"]])
+        sizes[FINAL_USES.index("inventories"), ~sizes.any(axis=0)] = 1.0
+        parts = gap * sizes / sizes.sum(axis=0)
+        arrays |= dict(zip(FINAL_USES, uses + parts[:-1], strict=True)) | {"imports": arrays["imports"] - parts[-1]}
+    return Table.from_arrays(projected.year, arrays)
