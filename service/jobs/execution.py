@@ -11,9 +11,10 @@ from sqlalchemy import Connection
 from service.arrays import Progress
 from service.errors import SectoralError
 from service.jobs.inputs import Inputs
+from service.jobs.kind import Outcome
 from service.jobs.kinds import KINDS
 from service.settings import Settings
-from service.storage import jobs
+from service.storage import datasets, jobs
 from service.storage.database import UNAVAILABLE, Database
 from service.storage.encoding import to_json
 
@@ -48,6 +49,12 @@ def _progress_reporter(database: Database, job_id: str) -> Progress:
     return report
 
 
+def _store(connection: Connection, job_id: str, result: bytes, outcome: Outcome) -> None:
+    if jobs.succeed(connection, job_id, result, outcome.matrices):
+        for new in outcome.datasets:
+            datasets.add(connection, new.dataset, new.warnings, new.id, parent_id=new.parent_id)
+
+
 def execute(database: Database, settings: Settings, job_id: str) -> None:
     """On return the job has ended, by this run or another."""
 
@@ -74,7 +81,7 @@ def execute(database: Database, settings: Settings, job_id: str) -> None:
             job_id, lambda: kind.run(request, Inputs(database, settings, _progress_reporter(database, job_id)))
         )
         result = to_json(outcome.result)
-        write(lambda connection: jobs.succeed(connection, job_id, result, outcome.matrices))
+        write(lambda connection: _store(connection, job_id, result, outcome))
         logger.info("Job %s (%s) ran to its end", job_id, kind.name)
         return
     except SectoralError as error:

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, RowMapping
 from api_schemas.series import SeriesData
 from service.arrays import Array, Progress
 from service.economy.tables import Dataset, Outline, Table
-from service.errors import ConflictError, InputError, NotFoundError
+from service.errors import ConflictError, InputError, NotFoundError, Notice
 from service.forecasting.panel import Panel
 from service.jobs import conversion
 from service.settings import Settings
@@ -72,6 +72,11 @@ class Inputs:
     def title(self, dataset_id: str) -> tuple[str, str | None]:
         """The dataset's name and unit."""
         return self._summary(dataset_id)["name"], self._summary(dataset_id)["unit"]
+
+    def lasting_warnings(self, dataset_id: str) -> list[Notice]:
+        """The dataset's warnings that stay true of whatever is made from it."""
+        lasting = ("synthetic_data", "scheme_assumed", "projected_years")
+        return [Notice(**warning) for warning in self._summary(dataset_id)["warnings"] if warning["code"] in lasting]
 
     def projection(self, projection_id: str) -> dict[str, Any]:
         """The result of a projection that has succeeded."""

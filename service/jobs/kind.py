@@ -1,14 +1,27 @@
 """The contract between a job kind and the runners."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from api_schemas.common import Request, Response
 from service.arrays import Array
+from service.economy.tables import Dataset
+from service.errors import Notice
 from service.jobs.inputs import Inputs
+from service.storage.models import new_id
 
 Asked = TypeVar("Asked", bound=Request)
+
+
+@dataclass(frozen=True)
+class NewDataset:
+    """A checked dataset that a job has made. It has its id already, so that the result can name it."""
+
+    dataset: Dataset
+    warnings: Sequence[Notice]
+    parent_id: str | None = None
+    id: str = field(default_factory=new_id)
 
 
 @dataclass(frozen=True)
@@ -17,10 +30,12 @@ class Outcome:
 
     `result` has the shape of the kind's result model. It may hold NumPy arrays and dataclasses, and NaN becomes
     `null`. `matrices` are kept beside it in binary, under a key such as a year, for `Inputs.matrices` to read.
+    `datasets` are stored in the result's transaction, and only by the run that ends the job.
     """
 
     result: Mapping[str, Any]
     matrices: Mapping[str, Mapping[str, Array]] = field(default_factory=dict)
+    datasets: Sequence[NewDataset] = ()
 
 
 @dataclass(frozen=True)

@@ -105,12 +105,14 @@ def _end(connection: Connection, job_id: str, status: str, **columns: Any) -> bo
     return bool(ended)
 
 
-def succeed(connection: Connection, job_id: str, result: bytes, matrices: Mapping[str, Mapping[str, Array]]) -> None:
-    if _end(connection, job_id, "succeeded", progress=1.0):
+def succeed(connection: Connection, job_id: str, result: bytes, matrices: Mapping[str, Mapping[str, Array]]) -> bool:
+    """Whether this call ended the job. If it had ended already, nothing is stored."""
+    if ended := _end(connection, job_id, "succeeded", progress=1.0):
         connection.execute(_INSERT_RESULT, {"job_id": job_id, "result": result})
         if matrices:
             blobs = [{"job_id": job_id, "key": key, "arrays": pack(arrays)} for key, arrays in matrices.items()]
             connection.execute(_INSERT_MATRICES, blobs)
+    return ended
 
 
 def fail(connection: Connection, job_id: str, error: SectoralError) -> None:

@@ -14,6 +14,11 @@ _MODULES: list[str] = [
     "diagnostics",
     "ras",
     "solver",
+    "analysis",
+    "impact",
+    "decomposition",
+    "volumes",
+    "dynamic",
 ]
 
 KINDS: dict[str, JobKind[Any]] = {name: import_module(f"{__name__}.{name}").KIND for name in _MODULES}

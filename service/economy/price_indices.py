@@ -1,0 +1,65 @@
+"""Aggregate price indices of two periods, by five formulas (Białek 2016)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.arrays import Array
+
+FORMULAS = ("laspeyres", "paasche", "fisher", "tornqvist", "lloyd_moulton")
+_WIDEST_SIGMA = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class PriceIndex:
+    """`values` (5,) follow FORMULAS. NaN stands for what is undefined."""
+
+    values: Array
+    sigma: float
+
+    def named(self) -> dict[str, float]:
+        return dict(zip(FORMULAS, self.values.tolist(), strict=True)) | {"sigma": self.sigma}
+
+
+def _log_lloyd_moulton(weights: Array, logs: Array, sigma: float) -> float:
+    """ln (Σ w·r^(1-σ))^(1/(1-σ)), from `logs` = ln r."""
+    power, mean = 1 - sigma, float(weights @ logs)
+    if abs(power) < 1e-6:
+        # The limit at σ = 1 is the geometric mean; the formula itself loses its digits near there.
+        return mean + power * float(weights @ (logs - mean) ** 2) / 2
+    used = weights > 0
+    return float(np.logaddexp.reduce(np.log(weights[used]) + power * logs[used])) / power
+
+
+def _matching_sigma(weights: Array, logs: Array, target: float) -> float:
+    """The index falls as σ rises, so at most one σ gives the log index `target`."""
+    from scipy.optimize import brentq
+
+    def gap(sigma: float) -> float:
+        return _log_lloyd_moulton(weights, logs, sigma) - target
+
+    if not gap(-_WIDEST_SIGMA) > 0 > gap(_WIDEST_SIGMA):
+        return np.nan
+    return float(brentq(gap, -_WIDEST_SIGMA, _WIDEST_SIGMA, disp=False))
+
+
+def price_index(before: Array, after: Array, relatives: Array, sigma: float | None = None) -> PriceIndex:
+    """Indices of the price `relatives` r (n,), with shares w₀ and w₁ of the current values `before` and `after` (n,).
+
+    Laspeyres is Σw₀r, Paasche 1/Σ(w₁/r), Fisher their geometric mean, and Törnqvist exp Σ½(w₀ + w₁)·ln r. Without
+    `sigma`, Lloyd-Moulton takes the σ that matches Fisher. A sector whose r is not positive is left out.
+    """
+    priced = np.isfinite(relatives) & (relatives > 0)
+    before, after, relatives = before[priced], after[priced], relatives[priced]
+    if not (before.any() and after.any()):
+        return PriceIndex(np.full(len(FORMULAS), np.nan), np.nan)
+    first, last, logs = before / before.sum(), after / after.sum(), np.log(relatives)
+    laspeyres, paasche = first @ relatives, 1 / (last @ (1 / relatives))
+    fisher = np.sqrt(laspeyres * paasche)
+    if sigma is None and np.ptp(logs[first > 0]) < 1e-9:
+        # When all prices move alike, every σ gives the same index.
+        sigma, lloyd_moulton = np.nan, laspeyres
+    else:
+        sigma = _matching_sigma(first, logs, np.log(fisher)) if sigma is None else sigma
+        lloyd_moulton = np.nan if np.isnan(sigma) else np.exp(_log_lloyd_moulton(first, logs, sigma))
+    return PriceIndex(np.array([laspeyres, paasche, fisher, np.exp((first + last) @ logs / 2), lloyd_moulton]), sigma)
