@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from api_schemas.years import EconomyRequest
+from service.arrays import ratio
 from service.economy.tables import Outline, Table
 from service.errors import InputError, Notice, listing
 from service.jobs.inputs import Inputs
@@ -52,9 +53,9 @@ class Economy:
                 "levels_assumed", f"{year} has no `macro`, so its total output is put at that of {base.year}.", year
             )
             output, gva_share = np.array(entry["output_share"]) * base.output.sum(), np.array(entry["gva_share"])
-            gva = (
-                gva_share * base.gva.sum() if base.value_added is not None else output * (1 - coefficients.sum(axis=0))
-            )
+            # Total value added follows from the projected coefficients, as it does with `macro`.
+            other_inputs = ratio(base.output - base.flows.sum(axis=0) - base.gva, base.output)
+            gva = gva_share * (output @ (1 - coefficients.sum(axis=0) - other_inputs))
         else:
             output, gva = np.array(entry["output"]), np.array(entry["gva"])
         demand = {name: np.array(part) for name, part in (entry.get("demand") or {}).items() if part is not None}

@@ -12,7 +12,7 @@ def extended(base: Table, projected: Table, demand: Mapping[str, Array]) -> Tabl
     """Wages keep their ratio to the sector's value added, and all else its ratio to the sector's output.
 
     Final uses, unless `demand` has them, are then scaled by product to add up to final output plus imports and net
-    taxes. A sector with no output in `base` grows with the economy.
+    taxes. A sector with no output in `base` grows with the economy. Each row of investment keeps its ratio to `gfcf`.
     """
     growth = ratio(projected.output, base.output, projected.output.sum() / base.output.sum())
     arrays = {name: array * growth for name, array in base.arrays().items()} | projected.arrays()
@@ -29,4 +29,7 @@ def extended(base: Table, projected: Table, demand: Mapping[str, Array]) -> Tabl
         sizes[FINAL_USES.index("inventories"), ~sizes.any(axis=0)] = 1.0
         parts = gap * sizes / sizes.sum(axis=0)
         arrays |= dict(zip(FINAL_USES, uses + parts[:-1], strict=True)) | {"imports": arrays["imports"] - parts[-1]}
+    if base.investment is not None and base.gfcf is not None:
+        wanted = base.investment.sum(axis=1) * ratio(arrays["gfcf"], base.gfcf, 1.0)
+        arrays["investment"] = arrays["investment"] * ratio(wanted, arrays["investment"].sum(axis=1), 1.0)[:, None]
     return Table.from_arrays(projected.year, arrays)
