@@ -51,6 +51,9 @@ _BY_SECTOR = np.array(
 FINAL_USE_PARTS = _BY_SECTOR[:, :5].T
 IMPORT_RATIO, TAX_RATIO, JOBS_RATIO, DEMAND_TREND = _BY_SECTOR[:, 5:].T
 
+# The part of each sector's value added that is paid as wages, in every year.
+WAGE_SHARE = np.array([0.25, 0.55, 0.4, 0.35, 0.6, 0.55, 0.45, 0.4, 0.45, 0.5, 0.15, 0.8, 0.55, 0.55])
+
 # (seller, buyer) codes of the supply chains that stand out from the random pattern of flows.
 SUPPLY_CHAINS = ((1, 4), (2, 3), (2, 7), (4, 10), (7, 6), (7, 8), (7, 9), (6, 9), (11, 10), (14, 13))
 

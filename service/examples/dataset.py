@@ -62,6 +62,7 @@ def example_dataset() -> Dataset:
                 flows,
                 output,
                 value_added,
+                wages=assumed.WAGE_SHARE * value_added,
                 imports=import_ratio[t] * output,
                 net_taxes=anchor.tax_rate * demand,
                 investment=uses["gfcf"][:, None] * buyers / buyers.sum(axis=1, keepdims=True),
