@@ -1,0 +1,98 @@
+"""The final output that drives a `dynamic` job, and where each year of it comes from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from api_schemas.dynamic import DynamicRequest
+from service.arrays import Array
+from service.economy.tables import Table
+from service.errors import InputError, Notice, listing
+from service.jobs import conversion
+from service.jobs.economy import Economy
+
+_TREND_YEARS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class DemandYear:
+    """`extra_investment` is what investment exceeds the base year's, grown at g."""
+
+    year: int
+    source: str
+    final_output: Array
+    extra_investment: Array
+    observed_output: Array | None
+
+
+def trend_growth(economy: Economy, base: Table) -> float:
+    """The yearly growth of total output over the five years before the base, or the nearest span there is."""
+    earlier = [year for year in economy.outline.years if year < base.year]
+    start = min(earlier, key=lambda year: abs(base.year - _TREND_YEARS - year), default=None)
+    if start is None or not (total := economy.table(start).output.sum()) > 0:
+        detail = f"There is no output before {base.year} to measure growth from. Give `growth`, such as 0.03."
+        raise InputError("growth_needed", detail, "/growth")
+    if start != base.year - _TREND_YEARS:
+        message = f"There is no table for {base.year - _TREND_YEARS}, so growth is measured from {start}."
+        economy.warnings.append(Notice("growth_span_changed", message))
+    return float((base.output.sum() / total) ** (1 / (base.year - start)) - 1)
+
+
+def stated_final_output(request: DynamicRequest, size: int) -> list[Array] | None:
+    if request.final_output is None:
+        return None
+    if len(request.final_output) != request.horizon:
+        detail = f"final_output has {len(request.final_output)} vectors. Give one for each of {request.horizon} years."
+        raise InputError("wrong_length", detail, "/final_output")
+    return [
+        conversion.vector(values, size, f"/final_output/{k}", f"final_output of {request.year + k + 1}")
+        for k, values in enumerate(request.final_output)
+    ]
+
+
+def demand_path(request: DynamicRequest, economy: Economy, base: Table, growth: float) -> list[DemandYear]:
+    """The base year and each year of the horizon."""
+    stated, nothing = stated_final_output(request, len(base.output)), np.zeros(len(base.output))
+    path = [DemandYear(base.year, "observed", base.final_output, nothing, None)]
+    grown, unsplit = [], []
+    for ahead in range(1, request.horizon + 1):
+        year, previous = base.year + ahead, path[-1]
+        projected, trend = economy.is_projected(year), np.float64(1 + growth) ** ahead
+        table = economy.table(year) if year in economy.outline.years and not projected else None
+        observed = None if table is None else table.output
+        if stated is not None:
+            source, final, extra = "given", stated[ahead - 1], nothing
+        elif request.final_output_growth is not None:
+            factor = (1 + request.final_output_growth) ** ahead
+            invested = next(iter(_investment(base).values()), nothing)
+            source, final, extra = "growth", base.final_output * factor, invested * (factor - trend)
+        elif table is not None or projected:
+            table = table or economy.table(year)
+            then, now = _investment(base), _investment(table)
+            # A projection forecasts gfcf, and only carries the investment matrix forward.
+            names = sorted(then.keys() & now.keys(), reverse=not projected)
+            source, final = "projection" if projected else "observed", table.final_output
+            extra = now[names[0]] - then[names[0]] * trend if names else nothing
+            if not names:
+                unsplit.append(year)
+        else:
+            source, final = "growth", previous.final_output * (1 + growth)
+            extra = previous.extra_investment * (1 + growth)
+            grown.append(year)
+        path.append(DemandYear(year, source, final, extra, observed))
+    if grown:
+        message = f"There is no table for {listing(grown)}, so final output grows by {growth:.2%} a year there."
+        economy.warnings.append(Notice("final_output_assumed", message))
+    if unsplit:
+        message = (
+            f"Without `investment` or `gfcf`, the investment within the final output of {listing(unsplit)} "
+            f"is taken to grow by {growth:.2%} a year."
+        )
+        economy.warnings.append(Notice("investment_assumed", message))
+    return path
+
+
+def _investment(table: Table) -> dict[str, Array]:
+    """Investment by product, from each field that gives it."""
+    found = {"investment": None if table.investment is None else table.investment.sum(axis=1), "gfcf": table.gfcf}
+    return {name: vector for name, vector in found.items() if vector is not None}
