@@ -7,6 +7,8 @@ run: .venv/runtime
 	$(BIN)/sectoral demo
 
 test: install
+	@# Tests start many processes, which would each compile the source where Python may not cache it.
+	@$(BIN)/python -m compileall -q service api_schemas
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
 install: .venv/development

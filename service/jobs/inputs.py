@@ -75,8 +75,7 @@ class Inputs:
 
     def lasting_warnings(self, dataset_id: str) -> list[Notice]:
         """The dataset's warnings that stay true of whatever is made from it."""
-        lasting = ("synthetic_data", "scheme_assumed", "projected_years")
-        return [Notice(**warning) for warning in self._summary(dataset_id)["warnings"] if warning["code"] in lasting]
+        return datasets.lasting_warnings(self._summary(dataset_id))
 
     def projection(self, projection_id: str) -> dict[str, Any]:
         """The result of a projection that has succeeded."""

@@ -79,6 +79,12 @@ def summaries(connection: Connection, limit: int, cursor: str | None) -> tuple[S
     return rows.page(connection, _SUMMARIES, datasets, limit, cursor)
 
 
+def lasting_warnings(summary: RowMapping) -> list[Notice]:
+    """The warnings that stay true of whatever is made from the dataset."""
+    lasting = ("synthetic_data", "scheme_assumed", "projected_years")
+    return [Notice(**warning) for warning in summary["warnings"] if warning["code"] in lasting]
+
+
 def outline(summary: RowMapping) -> Outline:
     sectors = tuple(Sector(**sector) for sector in summary["sectors"])
     return Outline(sectors, tuple(summary["years"]), frozenset(summary["fields"]), summary["prices"])

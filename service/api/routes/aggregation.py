@@ -13,13 +13,9 @@ from service.api.parameters import Id, body_example
 from service.api.problems import documented
 from service.economy.aggregation import aggregate
 from service.economy.checks import check_dataset
-from service.errors import Notice
 from service.storage import datasets
 
 router = APIRouter(prefix="/datasets", tags=["Datasets"], route_class=JsonRoute)
-
-# What stays true of the numbers however they are summed.
-_INHERITED = ("synthetic_data", "scheme_assumed")
 
 
 @router.post("/{id}/aggregate", status_code=201, response_model=Dataset, responses=documented(404))
@@ -32,8 +28,7 @@ def aggregate_dataset(
         detailed = datasets.load(connection, parent)
     dataset, notices = aggregate(detailed, scheme=body.scheme, mapping=body.mapping)
     dataset = replace(dataset, name=body.name or f"{detailed.name[:170]}, in {len(dataset.sectors)} sectors")
-    inherited = [Notice(**warning) for warning in parent["warnings"] if warning["code"] in _INHERITED]
-    warnings = [*inherited, *notices, *check_dataset(dataset)]
+    warnings = [*datasets.lasting_warnings(parent), *notices, *check_dataset(dataset)]
     with context(request).database.writing() as connection:
         stored = datasets.add(connection, dataset, warnings, parent_id=parent["id"])
     return json_response(stored, 201, {"Location": f"/v1/datasets/{stored['id']}"})
