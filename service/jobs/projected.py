@@ -1,13 +1,17 @@
-"""Read a year back from a stored projection."""
+"""Read a stored projection back."""
 
+from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import orjson
 from sqlalchemy import Connection
 
+from service.arrays import Array
 from service.economy.leontief import leontief_inverse
+from service.economy.tables import Dataset
 from service.errors import NotFoundError
-from service.storage import jobs
+from service.storage import datasets, jobs
 
 
 def projected_table(connection: Connection, projection_id: str, year: int) -> dict[str, Any]:
@@ -20,3 +24,25 @@ def projected_table(connection: Connection, projection_id: str, year: int) -> di
         raise NotFoundError("year_not_found", detail)
     coefficients = jobs.matrices(connection, projection_id, str(year))["coefficients"]
     return {**entries[year], "coefficients": coefficients, "leontief": leontief_inverse(coefficients)}
+
+
+@dataclass(frozen=True, eq=False)
+class StoredProjection:
+    """A projection with all that its report and exports show. `coefficients` holds A by projected year."""
+
+    id: str
+    created_at: datetime
+    result: dict[str, Any]
+    dataset: Dataset
+    dataset_warnings: list[dict[str, Any]]
+    coefficients: dict[int, Array]
+
+
+def stored_projection(connection: Connection, projection_id: str) -> StoredProjection:
+    job = jobs.projection(connection, projection_id)
+    result = orjson.loads(job["result"])
+    summary = datasets.summary(connection, result["provenance"]["dataset_id"])
+    years = [entry["year"] for entry in result["years"]]
+    coefficients = {year: jobs.matrices(connection, projection_id, str(year))["coefficients"] for year in years}
+    dataset = datasets.load(connection, summary)
+    return StoredProjection(projection_id, job["created_at"], result, dataset, summary["warnings"], coefficients)

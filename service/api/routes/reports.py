@@ -1,0 +1,72 @@
+"""Results as HTML files for people."""
+
+from typing import Annotated
+
+import orjson
+from fastapi import APIRouter, Path, Query, Request, Response
+
+from service.api.context import context
+from service.api.downloads import download
+from service.api.parameters import PRINTABLE, Id, example
+from service.api.problems import documented
+from service.errors import ConflictError
+from service.jobs.projected import stored_projection
+from service.storage import datasets, jobs, series
+from service.storage.models import EXAMPLE
+from service.web.rendering import POLICY
+from service.web.reports import backtest_report, comparison_report, projection_report
+
+router = APIRouter(
+    default_response_class=Response,
+    responses={200: {"content": {"text/html": {"schema": {"type": "string"}}}}} | documented(404, 409),
+)
+
+Download = Annotated[bool, Query(description="Ask the browser to save the file instead of showing it.")]
+
+
+def _html(page: str, name: str, as_file: bool) -> Response:
+    response = (
+        download(page.encode(), "text/html", f"{name}.html") if as_file else Response(page, media_type="text/html")
+    )
+    response.headers["Content-Security-Policy"] = POLICY
+    return response
+
+
+@router.get("/projections/{id}/report", tags=["Projections"])
+def get_projection_report(request: Request, id: Id, download: Download = False) -> Response:
+    """One HTML file that needs nothing else: charts, the paper's tables, warnings and provenance."""
+    with context(request).database.reading() as connection:
+        stored = stored_projection(connection, id)
+    return _html(projection_report(stored), f"{stored.dataset.name} projection", download)
+
+
+@router.get("/projections/{id}/comparison/{other}", tags=["Projections"])
+def get_comparison(
+    request: Request,
+    id: Id,
+    other: Annotated[str, Path(max_length=200, pattern=PRINTABLE, openapi_examples=example(EXAMPLE))],
+    download: Download = False,
+) -> Response:
+    """Two projections with the same sectors side by side, as one HTML file."""
+    with context(request).database.reading() as connection:
+        first, second = stored_projection(connection, id), stored_projection(connection, other)
+    return _html(comparison_report(first, second), f"{first.dataset.name} comparison", download)
+
+
+@router.get("/jobs/{id}/report", tags=["Jobs"])
+def get_job_report(request: Request, id: Id, download: Download = False) -> Response:
+    """The report of a backtest, which ranks the methods against no change, or of a projection."""
+    with context(request).database.reading() as connection:
+        job = jobs.get(connection, id)
+        if job["kind"] not in ("backtest", "projection") or job["status"] != "succeeded":
+            detail = f"Job {id} is a {job['kind']} job with the status {job['status']}. Only backtests and projections that succeeded have a report."
+            raise ConflictError("no_report", detail)
+        source, labels = "Series", {}
+        if job["dataset_id"]:
+            summary = datasets.summary(connection, job["dataset_id"])
+            source, labels = summary["name"], {sector["code"]: sector["label"] for sector in summary["sectors"]}
+        elif job["series_id"]:
+            source = series.load(connection, job["series_id"])[0]["name"]
+    if job["kind"] == "projection":
+        return get_projection_report(request, id, download)
+    return _html(backtest_report(id, source, labels, orjson.loads(job["result"])), f"{source} backtest", download)

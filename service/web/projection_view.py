@@ -1,0 +1,89 @@
+"""A stored projection beside its history, in the arrays that its reports draw."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from service.arrays import Array, ratio
+from service.jobs.projected import StoredProjection
+from service.projection.structure import GROUPS, group_members
+from service.web.charts import Line
+
+
+@dataclass(frozen=True, eq=False)
+class ProjectionView:
+    stored: StoredProjection
+
+    @property
+    def entries(self) -> list[dict[str, Any]]:
+        years: list[dict[str, Any]] = self.stored.result["years"]
+        return years
+
+    @cached_property
+    def years(self) -> list[int]:
+        """The last observed year, then the projected ones."""
+        return [self.stored.dataset.years[-1], *(entry["year"] for entry in self.entries)]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        options: dict[str, Any] = self.stored.result["provenance"]["options"]
+        return options
+
+    @cached_property
+    def given(self) -> str:
+        """What the caller supplied, in words."""
+        macro, known = self.options.get("macro") or [], self.options.get("known")
+        totals = any(
+            value is not None for entry in macro for name, value in entry.items() if name not in ("year", "gva")
+        )
+        parts = [
+            "history",
+            *(["national totals" if totals else "total GVA"] if macro else []),
+            *(["known sector values"] if known else []),
+        ]
+        return "history alone" if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
+
+    @cached_property
+    def history(self) -> dict[str, Array]:
+        """Each measure of a projected year, for the observed ones. Shape (T, n)."""
+        tables = self.stored.dataset.tables
+        found = {
+            name: np.array([getattr(table, name) for table in tables]) for name in ("output", "gva", "final_output")
+        }
+        found |= {f"{name}_share": ratio(levels, levels.sum(axis=1, keepdims=True)) for name, levels in found.items()}
+        return found | {
+            "gva_to_output": ratio(found["gva_share"], found["output_share"], np.nan),
+            "row_sums": np.array([table.coefficients.sum(axis=1) for table in tables]),
+            "column_sums": np.array([table.coefficients.sum(axis=0) for table in tables]),
+        }
+
+    def path(self, measure: str) -> Array:
+        """The measure in `years`, NaN where it is undefined. Shape (H + 1, n)."""
+        last = self.history[measure][-1]
+        return np.array([last, *(entry[measure] or np.full_like(last, np.nan) for entry in self.entries)], dtype=float)
+
+    def bound(self, measure: str, side: str) -> Array:
+        return np.array([self.history[measure][-1], *(entry["intervals"][measure][side] for entry in self.entries)])
+
+    def observed_lines(self, measure: str) -> list[Line]:
+        """One for each sector, in percent."""
+        return [Line("observed", self.stored.dataset.years, 100 * series) for series in self.history[measure].T]
+
+    def projected_lines(self, measure: str, style: str) -> list[Line]:
+        arrays = (
+            100 * array.T for array in (self.path(measure), self.bound(measure, "lower"), self.bound(measure, "upper"))
+        )
+        return [Line(style, self.years, *parts) for parts in zip(*arrays, strict=True)]
+
+    def group_lines(self, measure: str) -> list[Line]:
+        """Empty unless every sector has a group."""
+        if (members := group_members(self.stored.dataset.sectors)) is None:
+            return []
+        observed, projected = 100 * members @ self.history[measure].T, 100 * members @ self.path(measure).T
+        return [
+            line
+            for group, past, ahead in zip(GROUPS, observed, projected, strict=True)
+            for line in (Line(group, self.stored.dataset.years, past), Line(f"{group} ahead", self.years, ahead))
+        ]

@@ -1,0 +1,81 @@
+"""Reports: each is one HTML file that needs nothing else."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from service.errors import InputError, listing
+from service.jobs.projected import StoredProjection
+from service.web.charts import Chart, Line, heat_map, line_chart
+from service.web.projection_view import ProjectionView
+from service.web.rendering import render
+
+_MEASURES = {"gva_share": "value added", "output_share": "output"}
+_WIDE = (340, 190)
+
+
+def _sector_charts(measure: str, views: Sequence[ProjectionView]) -> list[Chart]:
+    longest = max(views, key=lambda view: view.years[0])
+    projected = [view.projected_lines(measure, style) for view, style in zip(views, ("first", "second"), strict=False)]
+    return [
+        line_chart(lines, longest.years[0]) for lines in zip(longest.observed_lines(measure), *projected, strict=True)
+    ]
+
+
+def projection_report(stored: StoredProjection) -> str:
+    view, tables = ProjectionView(stored), stored.dataset.tables
+    shares, groups = view.path("gva_share"), {**_MEASURES, "final_output_share": "final output"}
+    before, after = tables[-1].coefficients, stored.coefficients[view.years[-1]]
+    largest = np.argsort(-np.abs(after - before), axis=None)[:10].tolist()
+    return render(
+        "projection.html",
+        view=view,
+        stored=stored,
+        sectors=stored.dataset.sectors,
+        change=shares[-1] - shares[0],
+        ranked=np.argsort(shares[0] - shares[-1], kind="stable").tolist(),
+        group_charts={
+            name: line_chart(lines, view.years[0], _WIDE)
+            for measure, name in groups.items()
+            if (lines := view.group_lines(measure))
+        },
+        sector_charts={name: _sector_charts(measure, [view]) for measure, name in _MEASURES.items()},
+        heat=heat_map(after - before),
+        cells=[(*divmod(cell, len(before)), before.flat[cell], after.flat[cell]) for cell in largest],
+    )
+
+
+def comparison_report(first: StoredProjection, second: StoredProjection) -> str:
+    views = [ProjectionView(first), ProjectionView(second)]
+    if first.dataset.codes != second.dataset.codes:
+        odd = sorted(set(first.dataset.codes) ^ set(second.dataset.codes))
+        fault = f"only one has {listing(odd)}" if odd else "they are in another order"
+        raise InputError(
+            "not_comparable", f"The projections need the same sectors, but {fault}. Choose two that match."
+        )
+    if not (common := sorted(set(views[0].years[1:]) & set(views[1].years[1:]))):
+        raise InputError("not_comparable", "The projections have no year in common. Choose two that overlap.")
+    return render(
+        "comparison.html",
+        views=views,
+        sectors=first.dataset.sectors,
+        year=common[-1],
+        values={
+            measure: [view.path(measure)[view.years.index(common[-1])] for view in views]
+            for measure in (*_MEASURES, "gva")
+        },
+        sector_charts={name: _sector_charts(measure, views) for measure, name in _MEASURES.items()},
+    )
+
+
+def backtest_report(job_id: str, source: str, labels: Mapping[str, str | None], result: Mapping[str, Any]) -> str:
+    """`source` names the dataset or panel, and `labels` its sectors."""
+    lines = {}
+    for label in result["ranking"]:
+        scored = [entry for entry in result["methods"][label]["by_horizon"] if entry["score"] is not None]
+        if scored:
+            style = "observed" if label == "no-change" else f"series{len(lines) % 6}"
+            lines[label] = Line(style, [entry["horizon"] for entry in scored], [entry["score"] for entry in scored])
+    chart = line_chart(list(lines.values()), size=(520, 240), unit="") if lines else None
+    return render("backtest.html", job_id=job_id, source=source, labels=labels, result=result, lines=lines, chart=chart)

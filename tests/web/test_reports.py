@@ -1,0 +1,84 @@
+from html.parser import HTMLParser
+
+import pytest
+
+from tests.support.bodies import RAS, small_dataset
+from tests.support.http import ended_job, post_dataset, problem_of
+
+LABELS = ["<b>R&D</b>", "</script><script>alert(1)</script>", '"=1+1" Științe']
+
+
+class Page(HTMLParser):
+    def __init__(self, response):
+        super().__init__()
+        assert response.status_code == 200, response.text
+        self.tags, self.links, self.texts = [], [], []
+        self.feed(response.text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, text):
+        self.texts += [text.strip()] if text.strip() else []
+
+    def row_after(self, heading, label, cells):
+        start = self.texts.index(label, self.texts.index(heading))
+        return self.texts[start + 1 : start + 1 + cells]
+
+
+@pytest.fixture(scope="module")
+def dataset_id(client):
+    tables = [
+        small_dataset(year=year, output=[100, 250 + 9 * (2016 - year), 120])["tables"][0] for year in range(2010, 2017)
+    ]
+    sectors = [{"code": f"<i>{position}", "label": label} for position, label in enumerate(LABELS)]
+    return post_dataset(
+        client, {"name": LABELS[1] + LABELS[2], "unit": LABELS[0], "sectors": sectors, "tables": tables}
+    )
+
+
+def projection(client, dataset_id, method, **fields):
+    return ended_job(
+        client, "projection", {"dataset_id": dataset_id, "horizon": 1, "method": {"name": method}, **fields}
+    )["id"]
+
+
+def test_the_report_shows_the_papers_tables(client, dataset_id):
+    page = Page(
+        client.get(
+            f"/v1/projections/{projection(client, dataset_id, 'no-change', macro=[{'year': 2017, 'gva': 560}])}/report"
+        )
+    )
+    # The first sector has inputs of 35, an output of 100 in 470, and value added of 65 in 280.
+    assert page.row_after("Column sums of A (Table 2)", LABELS[0], 2) == ["0.3500", "0.3500"]
+    assert page.row_after("Shares of final output (Table 4)", LABELS[0], 1) == ["19.64"]
+    assert page.row_after("Shares of output (Table 5)", LABELS[0], 1) == ["21.28"]
+    assert page.row_after("Shares of value added (Table 6)", LABELS[0], 1) == ["23.21"]
+    assert page.row_after("Value added to output (Table 8)", LABELS[0], 1) == ["1.091"]
+    assert page.row_after("Value added", "<i>1", 3)[1:] == ["130.00", "260.00"]
+
+
+def test_labels_stay_text_and_no_report_loads_anything(client, dataset_id):
+    first, second = (projection(client, dataset_id, method) for method in ("auto", "lsvar"))
+    backtest = ended_job(client, "backtest", {"dataset_id": dataset_id, "horizon": 2})["id"]
+    for path in (f"projections/{first}/report", f"projections/{first}/comparison/{second}", f"jobs/{backtest}/report"):
+        response = client.get(f"/v1/{path}", params={"download": True})
+        page = Page(response)
+        assert set(LABELS) <= set(page.texts)
+        assert not {"script", "i"} & set(page.tags)
+        assert page.links == ["data:,"]
+        assert "%C8%98tiin%C8%9Be" in response.headers["content-disposition"]
+        assert not set("<>/") & set(response.headers["content-disposition"])
+
+
+def test_a_backtest_of_series_ranks_its_methods(client):
+    job = ended_job(client, "backtest", {"series_id": "example", "horizon": 2})
+    texts = Page(client.get(f"/v1/jobs/{job['id']}/report")).texts
+    assert [texts[texts.index(f"{rank}.") + 1] for rank in (1, 2)] == job["result"]["ranking"]
+
+
+def test_what_has_no_report_says_why(client, dataset_id):
+    assert problem_of(client.get(f"/v1/jobs/{ended_job(client, 'ras', RAS)['id']}/report"), 409)["code"] == "no_report"
+    other = projection(client, dataset_id, "auto")
+    assert "same sectors" in problem_of(client.get(f"/v1/projections/example/comparison/{other}"), 422)["detail"]
