@@ -1,4 +1,4 @@
-"""The geometry of the reports' charts. They are plain SVG, so a report is one small file that prints and needs no script."""
+"""The geometry of the reports' charts. As plain SVG they keep a report small, printable and free of scripts."""
 
 import math
 from collections.abc import Sequence

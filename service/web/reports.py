@@ -71,7 +71,7 @@ def comparison_report(first: StoredProjection, second: StoredProjection) -> str:
 
 def backtest_report(job_id: str, source: str, labels: Mapping[str, str | None], result: Mapping[str, Any]) -> str:
     """`source` names the dataset or panel, and `labels` its sectors."""
-    lines = {}
+    lines: dict[str, Line] = {}
     for label in result["ranking"]:
         scored = [entry for entry in result["methods"][label]["by_horizon"] if entry["score"] is not None]
         if scored:

@@ -59,7 +59,7 @@ def get_job_report(request: Request, id: Id, download: Download = False) -> Resp
     with context(request).database.reading() as connection:
         job = jobs.get(connection, id)
         if job["kind"] not in ("backtest", "projection") or job["status"] != "succeeded":
-            detail = f"Job {id} is a {job['kind']} job with the status {job['status']}. Only backtests and projections that succeeded have a report."
+            detail = f"Job {id} ({job['kind']}, {job['status']}) has no report. Finished backtests and projections do."
             raise ConflictError("no_report", detail)
         source, labels = "Series", {}
         if job["dataset_id"]:
