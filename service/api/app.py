@@ -12,7 +12,7 @@ from service.api.docs import DESCRIPTION, serve_docs
 from service.api.metrics import Metrics
 from service.api.observation import Observation
 from service.api.problems import answer_with_problems, documented
-from service.api.routes import aggregation, datasets, health, imports, jobs, projections, reports, series
+from service.api.routes import aggregation, datasets, exports, health, imports, jobs, projections, reports, series
 from service.api.transfer import Transfer
 from service.jobs.embedded import EmbeddedQueue
 from service.jobs.importing import Importer
@@ -66,7 +66,7 @@ def create_app(settings: Settings, database: Database, *, needs_key: bool = Fals
     app.add_middleware(Transfer, settings)
     app.add_middleware(Access, database, needs_key)
     app.add_middleware(Observation, metrics)
-    for resource in (jobs, projections, reports, imports, datasets, aggregation, series):
+    for resource in (jobs, projections, reports, exports, imports, datasets, aggregation, series):
         app.include_router(resource.router, prefix="/v1", responses=documented(401, 403, 422, 503))
     app.include_router(health.router)
     serve_docs(app)

@@ -15,14 +15,14 @@ from service.formats.readers.own.vocabulary import SATELLITE, role_of
 _HEADER, _STUBS = 6, len(STUB_HEADINGS)
 
 
-class _Exact(float):
+class Exact(float):
     """XlsxWriter formats numbers to 16 digits, and some need 17."""
 
     def __format__(self, spec: str) -> str:
         return repr(float(self))
 
 
-def _spelt(text: str | None, is_code: bool = False) -> str:
+def spelt(text: str | None, is_code: bool = False) -> str:
     """The text, as a JSON string where a cell would alter it or the reader would take it for an account."""
     if text is None:
         return ""
@@ -63,26 +63,26 @@ class _Writer:
 
         def numbers(row: int, values: Iterable[float]) -> None:
             for column, value in enumerate(values, _STUBS):
-                sheet.write_number(row, column, _Exact(value), self.number)
+                sheet.write_number(row, column, Exact(value), self.number)
 
         sheet.set_column(0, 0, 22, self.text)
         sheet.set_column(1, 1, 36, self.text)
         sheet.set_column(2, _STUBS + size + len(columns), 13)
         sheet.set_row(_HEADER, None, self.text)
         sheet.freeze_panes(_HEADER + 1, 1)
-        about = [[MARK], ["name", _spelt(dataset.name)], ["unit", _spelt(dataset.unit)], ["prices", dataset.prices]]
+        about = [[MARK], ["name", spelt(dataset.name)], ["unit", spelt(dataset.unit)], ["prices", dataset.prices]]
         for row, cells in enumerate(about if name == "flows" else [*about, ["matrix", name]]):
             texts(row, cells, self.bold)
-        codes = [_spelt(code, is_code=True) for code in dataset.codes]
+        codes = [spelt(code, is_code=True) for code in dataset.codes]
         texts(_HEADER, [*STUB_HEADINGS, *codes, *columns], self.heading)
         for index, sector in enumerate(dataset.sectors):
-            texts(_HEADER + 1 + index, [codes[index], _spelt(sector.label), sector.group or ""], self.bold)
+            texts(_HEADER + 1 + index, [codes[index], spelt(sector.label), sector.group or ""], self.bold)
             numbers(_HEADER + 1 + index, [*matrix[index].tolist(), *(column[index] for column in columns.values())])
         # Output closes the column of costs; satellites follow it.
         keys = sorted(vectors, key=lambda key: (key.startswith(SATELLITE), key == "output"))
         for row, key in enumerate(keys, _HEADER + 1 + size):
-            spelt = SATELLITE + _spelt(key.removeprefix(SATELLITE)) if key.startswith(SATELLITE) else key
-            texts(row, [spelt], self.bold)
+            heading = SATELLITE + spelt(key.removeprefix(SATELLITE)) if key.startswith(SATELLITE) else key
+            texts(row, [heading], self.bold)
             numbers(row, vectors[key].tolist())
 
 

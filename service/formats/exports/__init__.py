@@ -1,0 +1,1 @@
+"""Datasets, series and results as tidy CSV and as workbooks."""

@@ -1,0 +1,114 @@
+"""Formatted workbooks in which text stays text."""
+
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import xlsxwriter
+
+from service.errors import InputError
+from service.formats.dataset_workbook import Exact
+from service.formats.exports.delimited import Value
+
+AMOUNT, PERCENT, RATIO = "#,##0.00", "0.00%", "0.0000"
+_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT, _LONGEST_NAME = 1_048_576, 16_384, 32_767, 31
+_HEADER, _WIDEST, _WIDEST_FROZEN = 2, 100, 40
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One sheet: a title, a note, a header, and rows whose first `stubs` cells name them.
+
+    Without a `number_format`, each number gets one that suits its size.
+    """
+
+    name: str
+    title: str
+    header: Sequence[Value]
+    rows: Sequence[Sequence[Value]]
+    stubs: int = 1
+    number_format: str | None = None
+    note: str = ""
+
+
+def _too_large(what: str, size: int, limit: int) -> InputError:
+    detail = f"The workbook would need {size:,} {what}, and Excel allows {limit:,}. Ask for format=csv."
+    return InputError("too_large_for_workbook", detail, "/query/format")
+
+
+def require_room(sheet: str, rows: int, columns: int) -> None:
+    """XlsxWriter drops what does not fit, without a word."""
+    if rows > _MOST_ROWS:
+        raise _too_large(f"rows on the sheet {sheet!r}", rows, _MOST_ROWS)
+    if columns > _MOST_COLUMNS:
+        raise _too_large(f"columns on the sheet {sheet!r}", columns, _MOST_COLUMNS)
+
+
+def _sheet_name(wanted: str, taken: set[str]) -> str:
+    """A name that Excel accepts, and that differs from the `taken` ones in more than case."""
+    base = " ".join(re.sub(r"[^\w.,()-]|_", " ", wanted).split()) or "Sheet"
+    name, count = base[:_LONGEST_NAME].rstrip(), 1
+    while name.casefold() in taken:
+        count += 1
+        name = f"{base[: _LONGEST_NAME - 3 - len(str(count))].rstrip()} ({count})"
+    taken.add(name.casefold())
+    return name
+
+
+def _suited(number: float) -> str:
+    if isinstance(number, int):
+        return "0"
+    return AMOUNT if abs(number) >= 100 else "0.00E+00" if 0 < abs(number) < 1e-4 else RATIO
+
+
+def _width(cell: Value) -> int:
+    return len(cell) if isinstance(cell, str) else 0 if cell is None else len(f"{cell:,.2f}")
+
+
+class _Writer:
+    def __init__(self, book: xlsxwriter.Workbook) -> None:
+        self.style = cache(lambda number_format, **more: book.add_format({"num_format": number_format, **more}))
+
+    def cell(self, sheet: Any, row: int, column: int, value: Value, number_format: str | None, **look: object) -> None:
+        if isinstance(value, bool):
+            sheet.write_boolean(row, column, value, self.style("General", **look))
+        elif isinstance(value, int | float):
+            sheet.write_number(row, column, Exact(value), self.style(number_format or _suited(value), **look))
+        elif value and len(value) > _LONGEST_TEXT:
+            raise _too_large(f"characters in a cell of the sheet {sheet.name!r}", len(value), _LONGEST_TEXT)
+        elif value and value.startswith("<r>"):
+            # XlsxWriter would take the whole for its own markup; it escapes the parts.
+            sheet.write_rich_string(row, column, value[0], value[1], value[2:], self.style("@", **look))
+        elif value:
+            sheet.write_string(row, column, value, self.style("@", **look))
+
+    def grid(self, sheet: Any, grid: Grid) -> None:
+        require_room(sheet.name, _HEADER + 1 + len(grid.rows), len(grid.header))
+        self.cell(sheet, 0, 0, grid.title, None, bold=True, font_size=13)
+        self.cell(sheet, 1, 0, grid.note, None, font_color="#555555")
+        for column, heading in enumerate(grid.header):
+            cells = [row[column] for row in grid.rows]
+            is_stub = column < grid.stubs
+            align = "left" if is_stub or any(isinstance(cell, str) for cell in cells) else "right"
+            self.cell(sheet, _HEADER, column, heading, "0", bold=True, bg_color="#DDE5F0", bottom=1, align=align)
+            for row, cell in enumerate(cells, _HEADER + 1):
+                self.cell(sheet, row, column, cell, "0" if is_stub else grid.number_format, align=align)
+            width = max(8, *map(_width, (heading, *cells)))
+            sheet.set_column(column, column, min(width, _WIDEST_FROZEN if is_stub else _WIDEST) + 2)
+        sheet.freeze_panes(_HEADER + 1, grid.stubs)
+        sheet.repeat_rows(_HEADER)
+        sheet.set_landscape()
+
+
+def workbook_file(grids: Iterable[Grid]) -> bytes:
+    content = io.BytesIO()
+    book = xlsxwriter.Workbook(content, {"in_memory": True})
+    # Excel keeps the name History for itself.
+    writer, taken = _Writer(book), {"history"}
+    for grid in grids:
+        writer.grid(book.add_worksheet(_sheet_name(grid.name, taken)), grid)
+    book.close()
+    return content.getvalue()
