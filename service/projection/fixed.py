@@ -41,7 +41,8 @@ class Finisher:
             structures, totals = self._through(pins, structures, notices)
         shares = [np.array([getattr(entry, name) for entry in structures]) for name in ("gva_share", "output_share")]
         intervals = self.uncertainty.intervals(shares[0], shares[1], self.spread, pins)
-        notices += [notice for entry in structures for notice in implausible(entry, self.codes)]
+        if min(shares[0].min(), shares[1].min()) < 0:
+            notices += [notice for entry in structures for notice in implausible(entry, self.codes)]
         entries = tuple(replace(entry, intervals=band) for entry, band in zip(structures, intervals, strict=True))
         return Projection(entries, totals, tuple(notices))
 

@@ -1,7 +1,6 @@
 """From raw forecasts of A's row and column sums to a whole matrix, year by year (Dobrescu 2018, II.4 and III.1-3)."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -51,8 +50,14 @@ class MatrixPath:
             targets[0] = self._raw[0] * factors[0]
         balanced, step = self._balance(year, targets)
         self.coefficients = balanced.matrix
-        made = Adjustments(float(factors[0]), float(factors[1]), margin_step=step, capped_sectors=capped)
-        return replace(made, ras_iterations=balanced.iterations, ras_residual=balanced.residual)
+        return Adjustments(
+            row_factor=float(factors[0]),
+            column_factor=float(factors[1]),
+            margin_step=step,
+            ras_iterations=balanced.iterations,
+            ras_residual=balanced.residual,
+            capped_sectors=capped,
+        )
 
     def _hold(self, year: int, forecast: Array, total: float) -> None:
         """From a sector's first impossible forecast on, both of its sums keep their previous raw values."""

@@ -16,7 +16,7 @@ from service.projection.intervals import Spread
 from service.projection.margins import MatrixPath
 from service.projection.method import Options, empty_sectors
 from service.projection.outputs import OutputPath
-from service.projection.structure import group_members, other_input_share, structure
+from service.projection.structure import group_members, other_input_share, structures
 
 SPREAD = Spread(gva=0.9, output=0.88, departure=0.72)
 
@@ -51,20 +51,24 @@ class SectoralModule:
         matrix = MatrixPath(last.coefficients, codes, repair, warnings)
         outputs = OutputPath(last.output, panel.values[-1, split:], other_inputs, codes, repair, warnings)
 
-        years = []
-        for year, values in zip(options.years(dataset.years), forecast.values, strict=True):
+        years, held, adjustments = options.years(dataset.years), [], []
+        coefficients, output = np.empty((len(years), len(codes), len(codes))), np.empty((len(years), len(codes)))
+        for h, (year, values) in enumerate(zip(years, forecast.values, strict=True)):
             made = matrix.advance(year, values[:split])
             try:
                 require_productive(matrix.coefficients, codes)
                 pinned = outputs.advance(year, matrix.coefficients, values[split:])
             except InputError as error:
                 raise InputError(error.code, f"The forecasts for {year} cannot be solved. {error.detail}") from None
-            solved = structure(year, matrix.coefficients, outputs.output_share, other_inputs, members)
-            made = replace(made, share_sum=float(values[split:].sum()), pinned_sectors=pinned)
-            years.append(replace(solved, held_sectors=matrix.held_sectors, adjustments=made))
+            coefficients[h], output[h] = matrix.coefficients, outputs.output_share
+            held.append(matrix.held_sectors)
+            adjustments.append(replace(made, share_sum=float(values[split:].sum()), pinned_sectors=pinned))
             if progress:
-                progress(len(years) / options.horizon)
-        return FixedStructures(tuple(years), forecast.models, tuple(warnings), Finisher.of(dataset, options, SPREAD))
+                progress((h + 1) / len(years))
+        solved = structures(
+            years, coefficients, output, other_inputs, members, held_sectors=held, adjustments=adjustments
+        )
+        return FixedStructures(tuple(solved), forecast.models, tuple(warnings), Finisher.of(dataset, options, SPREAD))
 
     def _forecast(self, panel: Panel, split: int, horizon: int) -> Forecast:
         task = Task(horizon, normalize=self.feed_back, in_projection=True)

@@ -117,8 +117,7 @@ class ShareHistory:
         gva_share, output_share = ratio(gva, total[:, None]), ratio(output, output.sum(axis=1, keepdims=True))
         largest = _LARGEST_YEARLY_CHANGE * np.sqrt(gaps)[:, None]
 
-        def path(share: Array) -> Path:
-            size = step_size(share[:-1], output_share[:-1])
-            return Path(np.clip(relative_change(share[:-1], share[1:], size, 3.0), -largest, largest), gaps)
-
-        return cls(gva_share, output_share, total, path(gva_share), path(output_share))
+        both = np.array([gva_share, output_share])
+        changes = relative_change(both[:, :-1], both[:, 1:], step_size(both[:, :-1], output_share[:-1]), 3.0)
+        changes = np.minimum(np.maximum(changes, -largest), largest)
+        return cls(gva_share, output_share, total, Path(changes[0], gaps), Path(changes[1], gaps))
