@@ -8,14 +8,20 @@ import numpy as np
 
 from service.arrays import Array
 from service.errors import InputError
-from service.formats.sheets import Sheet, label
+from service.formats.sheets import Sheet, folded, label
 
-_YEAR = r"(?:19|20)\d\d"
-# Dates, spans, editions and standards hold years that are not the table's.
+YEAR = r"(?:19\d\d|20\d\d|2100)"
+# Years that are not the table's. Between two years, "edition" may belong to either, so it explains neither away.
 _OTHER_YEARS = re.compile(
-    rf"{_YEAR}[-./]\d\d[-./]\d\d|\d\d?[-./]\d\d?[-./]{_YEAR}|{_YEAR} ?[-–] ?{_YEAR}"
-    rf"|{_YEAR}[ _]?(?:ed(?![a-z])|edition|release|prices)"
-    rf"|(?<![a-z])(?:edition|release|esa|sna|cpa|naics)[ _:]*{_YEAR}",
+    "|".join(
+        (
+            rf"{YEAR}[-./]\d\d[-./]\d\d|\d\d?[-./] ?\d\d?[-./] ?{YEAR}|{YEAR} ?[-–] ?{YEAR}",
+            rf"{YEAR}[ _]?(?:ed(?![a-z])|(?:edition|release)(?![ _:]*{YEAR}))",
+            rf"(?<![a-z\d])(?<!\d[ _])(?:edition|release)[ _:]*{YEAR}",
+            rf"(?<![a-z])(?:esa|sna|sec|cpa|nace|isic|naics|prices of|base year|cenach roku|ceny roku)[ _:-]*{YEAR}",
+            rf"{YEAR}[ _]?(?:= ?100|(?:constant )?prices)",
+        )
+    ),
     re.IGNORECASE,
 )
 
@@ -30,11 +36,21 @@ def title_lines(sheet: Sheet, header: int) -> list[str]:
     return [line for line in lines if line]
 
 
+def without_other_years(text: str) -> str:
+    """The text less its dates, spans of years, editions, standards and price bases."""
+    return _OTHER_YEARS.sub(" ", text)
+
+
+def years_in(text: str) -> set[int]:
+    """The years in a name or title that may be the table's."""
+    return set(map(int, re.findall(rf"(?<!\d){YEAR}(?!\d)", without_other_years(folded(text)))))
+
+
 def stated_year(texts: Iterable[str]) -> int | None:
     """The year of the first text that names exactly one."""
     for text in texts:
-        if len(years := set(re.findall(rf"(?<!\d){_YEAR}(?!\d)", _OTHER_YEARS.sub(" ", text)))) == 1:
-            return int(years.pop())
+        if len(years := years_in(text)) == 1:
+            return years.pop()
     return None
 
 

@@ -137,3 +137,17 @@ def test_every_cut_is_refused_or_loses_nothing(name):
 def test_a_cut_inside_the_last_output_is_refused():
     whole = saved([[row[0], *row[3:], *row[1:3]] for row in TOTAL])
     assert "cut short" in refusal({"XYZ2019ttl.csv": whole[:-6]}).detail
+
+
+@pytest.mark.parametrize(
+    ("name", "called"),
+    [
+        ("IOT_2023_DEU2019ttl.csv", "OECD DEU"),
+        ("REV_2023_deu2019ttl.csv", "OECD DEU"),
+        ("DEU_2023ed_2019.csv", "OECD DEU_2023ed_2019"),
+        ("IOT2019.csv", "OECD IOT2019"),
+    ],
+)
+def test_an_edition_is_no_year_and_iot_no_country(name, called):
+    dataset, _ = read({name: saved(TOTAL)})
+    assert (dataset.name, dataset.years) == (called, (2019,))

@@ -322,3 +322,23 @@ def test_the_sums_tell_taxes_on_inputs_from_taxes_by_product(household, value_ad
         field: [4, 6]
     }
     assert [check.balanced for check in report.checks] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("title", "prices"),
+    [
+        ("Table for 2019 (2023 edition)", "current"),
+        ("Table for 2019; release 2023", "current"),
+        ("2019 table; 2015 prices", "constant"),
+        ("2019 table; current 2019 prices", "current"),
+    ],
+)
+def test_a_title_may_name_an_edition_or_a_price_base(title, prices):
+    dataset, _ = read({"io.csv": f"{title}\n{SMALL}"})
+    assert (dataset.years, dataset.prices) == ((2019,), prices)
+
+
+@pytest.mark.parametrize("title", ["Table (2023 release)", "Table 2019 edition 2023", "2023 edition 2019"])
+def test_an_edition_is_never_taken_for_the_year(title):
+    with pytest.raises(InputError, match="`year`"):
+        read({"io.csv": f"{title}\n{SMALL}"})

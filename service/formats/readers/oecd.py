@@ -35,7 +35,12 @@ _UNALLOCATED_INPUTS = {
 _VALUE_ADDED_PARTS = ("LABR", "OTXS", "CFC", "NOPS", "GOPS")
 _OTHER_ROWS = (*_UNALLOCATED_INPUTS, *_VALUE_ADDED_PARTS, "TTL_INT_FNL", "VALU", "OUTPUT")
 _FLOW_ROW = re.compile(r"(TTL|DOM|IMP)_(\w+)")
-_NAME = re.compile(r"(?<![A-Za-z])([A-Z]{2}[A-Z\d]|(?i:[a-z]{3}(?=.?\d{4}.?(?:ttl|dom))))[_ -]?((?:19|20)\d\d)(?!\d)")
+# A country and a year: the OECD's own spelling in any case, and then any three capitals before a year.
+_NAMES = (
+    re.compile(rf"(?<![a-z])([a-z]{{2}}[a-z\d])[_ -]?({statements.YEAR}).?(?:ttl|dom)", re.IGNORECASE),
+    re.compile(rf"(?<![A-Za-z])([A-Z]{{2}}[A-Z\d])[_ -]?({statements.YEAR})(?!\d)"),
+)
+_NO_COUNTRIES = ("IOT", "TTL", "USD")
 _HEADER_WITHIN = 60
 
 
@@ -224,7 +229,10 @@ def _describe(matrix: _Matrix, domestic: bool, report: Report) -> None:
 def _identity(sheet: Sheet, header: int) -> tuple[str | None, int | None]:
     """The country and the year. The OECD's own way of naming, as in POL2019ttl, comes before any other."""
     texts = [sheet.name, statements.file_name(sheet), *statements.title_lines(sheet, header)]
-    named = next((match for text in texts for match in _NAME.finditer(text) if match[1] not in ("ESA", "SNA")), None)
+    matches = (
+        match for name in _NAMES for text in texts for match in name.finditer(statements.without_other_years(text))
+    )
+    named = next((match for match in matches if match[1].upper() not in _NO_COUNTRIES), None)
     year = statements.stated_year([sheet.name, named[2] if named else "", *texts[1:]])
     return named[1].upper() if named else None, year
 

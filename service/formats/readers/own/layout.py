@@ -24,6 +24,7 @@ from service.formats.readers.own.vocabulary import (
     words_of,
 )
 from service.formats.sheets import Cell, Sheet, folded, label
+from service.formats.statements import YEAR
 
 # The first cell of a sheet that `dataset_workbook` wrote.
 MARK = "Sectoral input-output table"
@@ -289,7 +290,7 @@ def find_layout(sheet: Sheet) -> Layout | None:
             continue
         for stub, texts in down.items():
             corner = cells[header][stub]
-            if _is_figure(corner) and not re.fullmatch(r"(19|20)\d\d", label(corner)):
+            if _is_figure(corner) and not re.fullmatch(YEAR, label(corner)):
                 continue
             start = _own_stubs(cells[header]) if literal else 0
             names = {c: label(cell) for c, cell in enumerate(cells[header]) if start <= c != stub and cell != ""}

@@ -9,20 +9,15 @@ from service.economy.tables import Prices
 from service.errors import InputError, listing
 from service.formats.readers.own.vocabulary import words_of
 from service.formats.report import Report
-from service.formats.sheets import Sheet, folded
+from service.formats.sheets import Sheet
+from service.formats.statements import years_in
 
-_YEAR = re.compile(r"(?<!\d)(?:19|20|21)\d\d(?!\d)")
-# Editions of standards, price bases and dates of publication.
-_OTHER_YEARS = re.compile(
-    r"(?<![a-z])(esa|sna|sec|cpa|nace|isic|naics|prices of|base year|cenach roku|ceny roku)[ _-]?\d{4}|"
-    r"\d{4}[ _]?(= ?100|(constant )?prices)|\d{4}-\d\d-\d\d|\d\d?[./] ?\d\d?[./] ?\d{4}"
-)
 _SCALE = r"(?:(?:million|billion|thousand)s?|mil|mill|mio|mln|mld|mrd|bn|tis|tys)\b\.?"
 _MONEY = r"(?:(?!IOT)(?-i:[A-Z]{3})|Kč|zł|lei|euros?|(?:US )?dollars|pounds|[€$£])"
 _UNIT = re.compile(rf"(?<!\w)(?:{_SCALE} ?(?:of )?{_MONEY}|{_MONEY} ?{_SCALE}|{_SCALE})(?!\w)", re.IGNORECASE)
 _PRICES: dict[Prices, str] = {
     "previous_year": r"previous years?( s)? prices|prices of the previous year|cen\w+ predchoziho roku",
-    "constant": r"constant( \d{4})? prices|(at|in) \d{4} prices|stal\w+ cen",
+    "constant": r"constant( \d{4})? prices|(?<!current )\d{4} prices(?! current)|stal\w+ cen",
     "current": r"current( basic)? prices|bezn\w+ cen",
 }
 _KINDS = {
@@ -81,8 +76,7 @@ def kind_in(*clues: Sequence[str]) -> str:
 def year_of(sheet: Sheet, title: Sequence[str], alone: bool, option: int | None, report: Report) -> int:
     """The one year on which the sheet's name, the title and (for a table `alone` in its file) the file's name agree."""
     texts = {"the sheet's name": sheet.name, "the title": " ; ".join(title), "the file's name": file_stem(sheet)}
-    clues = {where: set(map(int, _YEAR.findall(_OTHER_YEARS.sub(" ", folded(text))))) for where, text in texts.items()}
-    clues = {where: years for where, years in clues.items() if years}
+    clues = {where: years for where, text in texts.items() if (years := years_in(text))}
     if not alone and len(clues) > 1:
         clues.pop("the file's name", None)
     agreed = set.intersection(*clues.values()) if clues else set()
