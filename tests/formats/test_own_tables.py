@@ -342,3 +342,39 @@ def test_a_title_may_name_an_edition_or_a_price_base(title, prices):
 def test_an_edition_is_never_taken_for_the_year(title):
     with pytest.raises(InputError, match="`year`"):
         read({"io.csv": f"{title}\n{SMALL}"})
+
+
+@pytest.mark.parametrize("name", ["Production", "Resources", "Employment"])
+@pytest.mark.parametrize("place", range(3))
+@pytest.mark.parametrize("layout", ["names", "codes and names", "long"])
+def test_a_sector_may_bear_the_name_of_an_account(name, place, layout):
+    names, flows = ["Farms", "Shops"], [[10, 20, 5], [30, 40, 6], [3, 4, 7]]
+    names.insert(place, name)
+    heads = ["A", "B-E", "G-T"] if layout == "codes and names" else names
+    rows = [
+        ["", *heads, "Households"],
+        *([head, *row, use] for head, row, use in zip(heads, flows, (65, 124, 286), strict=True)),
+        ["Value added", 57, 136, 282, ""],
+        ["Output" if layout == "long" else "Total", 100, 200, 300, ""],
+    ]
+    if layout == "long":
+        cells = ([row[0], *cell] for row in rows[1:] for cell in zip(rows[0][1:], row[1:], strict=True))
+        rows = [["from", "to", "value"], *cells]
+    elif layout == "codes and names":
+        rows = [[row[0], label, *row[1:]] for row, label in zip(rows, ["", *names, "", ""], strict=True)]
+    found, report = one(text(rows))
+    assert (found["flows"], found["output"], report.warnings) == (flows, [100, 200, 300], [])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",A,B,Production\nA,10,20,100\nB,30,40,201\nProduction,100,200,300\n",
+        ";A;B;Production\nA;10,0;20;100,0\nB;30;40;200,4\nProduction;100;200;\n",
+        ",A,B,Households,Production\nA,10,20,70,150\nB,30,40,130,200\nProduction,100,200,,\n",
+        ",A,B,Production\nA,10,20,150\nB,30,40,200\nProduction,100,200,\n",
+        ",A,B,Production\nA,10,20,\nB,30,40,\nProduction,100,200,\n",
+    ],
+)
+def test_production_on_both_axes_may_still_be_output(content):
+    assert one(content)[0]["output"] == [100, 200]

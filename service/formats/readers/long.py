@@ -12,13 +12,18 @@ from service.formats.reader import Reader, Reading
 from service.formats.readers.own import titles
 from service.formats.readers.own.accounts import doubt_last_line, table_of
 from service.formats.readers.own.grid import Grid, Line, without_subtotals
-from service.formats.readers.own.layout import names_no_sector
+from service.formats.readers.own.matching import names_no_sector
 from service.formats.readers.own.records import Records, find_records
 from service.formats.readers.own.tidy import tidy_readings
-from service.formats.readers.own.vocabulary import loose_key, role_of
+from service.formats.readers.own.vocabulary import loose_key, may_be_sector, role_of
 from service.formats.report import Report
 from service.formats.sheets import delimited_sheet, label
 from service.formats.sources import Source
+
+
+def _sector_by_output(name: str, account: str, on_both_sides: bool) -> bool:
+    """Production is a sector where it buys, sells and has an output under a name that only an account bears."""
+    return on_both_sides and may_be_sector(name) and not may_be_sector(account)
 
 
 def _sectors(sellers: list[str], buyers: list[str]) -> tuple[list[str], dict[str, int]]:
@@ -34,8 +39,9 @@ def _sectors(sellers: list[str], buyers: list[str]) -> tuple[list[str], dict[str
     sector_keys = shared - accounts
     outputs = {name for name in keys if role_of([name]) == "output" and keys[name] not in sector_keys}
     for seller, buyer in zip(sellers, buyers, strict=True):
-        if (seller in outputs or buyer in outputs) and not role_of([name := buyer if seller in outputs else seller]):
-            sector_keys.add(keys[name])
+        for account, name in ((seller, buyer), (buyer, seller)):
+            if account in outputs and (not role_of([name]) or _sector_by_output(name, account, keys[name] in shared)):
+                sector_keys.add(keys[name])
     spellings = defaultdict(list)
     for name, key in keys.items():
         if key in sector_keys:

@@ -1,24 +1,24 @@
 """Find the matrix on a sheet: the header row and the column that spell the same sectors."""
 
+import math
 import re
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import islice, takewhile
 from typing import Literal, cast, get_args
 
 from service.economy.tables import Group, Sector
 from service.errors import InputError
-from service.formats.numerals import is_nothing, is_number
+from service.formats.numerals import DecimalMark, is_nothing, is_number, parse
 from service.formats.readers.own.grid import Grid, Line
+from service.formats.readers.own.matching import names_no_sector, paired_names
 from service.formats.readers.own.vocabulary import (
     BUYERS,
     TOTALS,
-    esa_role,
     loose_key,
+    may_be_sector,
     role_of,
-    shape,
     text_of,
     word_role,
     words_of,
@@ -32,7 +32,6 @@ STUB_HEADINGS = ("code", "label", "group")
 
 _HEADER_ROWS, _STUB_COLUMNS = 40, 8
 _CODE_HEADING = re.compile(r"(\w+ )?(code|kod|cod)")
-_key = lru_cache(maxsize=8192)(loose_key)
 
 
 def group_named(text: str, place: str) -> Group | None:
@@ -41,31 +40,6 @@ def group_named(text: str, place: str) -> Group | None:
             "bad_group", f"{place}: a group is primary, secondary or tertiary, not {text!r:.60}.", "/files"
         )
     return cast(Group, folded(text)) if text else None
-
-
-def _paired(rows: Mapping[int, str], columns: Mapping[int, str]) -> dict[int, int]:
-    """Row to column. Exact spellings pair first, so 01 and 1 may be two sectors."""
-    pairs: dict[int, int] = {}
-    for key in (str, folded, lambda text: folded(text).lstrip("0"), _key):
-        taken, free = set(pairs.values()), defaultdict(list)
-        for column, text in columns.items():
-            if column not in taken:
-                free[key(text)].append(column)
-        for row, text in rows.items():
-            if row not in pairs and free[key(text)]:
-                pairs[row] = free[key(text)].pop(0)
-    return dict(sorted(pairs.items()))
-
-
-def names_no_sector(text: str, others: Sequence[str]) -> bool:
-    """Whether a name on both axes is an account. P1 is a sector where P3, among `others`, is on both axes too."""
-    if role := word_role(text):
-        return role not in BUYERS
-    if (role := esa_role(text)) is None or role in BUYERS:
-        return False
-    return not any(
-        shape(other) == shape(text) and other[0] == text[0] and esa_role(other) in (None, *BUYERS) for other in others
-    )
 
 
 def _own_stubs(header: Sequence[Cell]) -> int:
@@ -79,6 +53,20 @@ def _is_figure(cell: Cell) -> bool:
 def _mostly_figures(cells: Sequence[Cell]) -> bool:
     filled = [cell for cell in cells if not is_nothing(cell)]
     return 2 * sum(map(is_number, filled)) >= len(filled) > 0
+
+
+def _beside(line: int, sectors: Sequence[int], filled: Sequence[int]) -> bool:
+    """Whether no filled line parts `line` from the span of the sectors."""
+    return not any(line < other < min(sectors) or max(sectors) < other < line for other in filled)
+
+
+def _alike(one: Cell, other: Cell) -> bool:
+    """Two statements of one figure, but for rounding or a small imbalance. The decimal mark is not yet known."""
+    ours, theirs = (
+        [value for mark in get_args(DecimalMark) if (value := parse(label(cell), mark)) is not None]
+        for cell in (one, other)
+    )
+    return any(math.isclose(a, b, rel_tol=0.05) for a in ours for b in theirs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +91,7 @@ class Layout:
     def _repeats_names(self, cells: Sequence[Cell], columns: Sequence[int]) -> bool:
         """Whether `cells` spell the sectors as one of `columns` does."""
         return len(cells) > 1 and any(
-            all(_key(label(a)) == _key(label(b)) for a, b in zip(cells, self._down(column), strict=True))
+            all(loose_key(label(a)) == loose_key(label(b)) for a, b in zip(cells, self._down(column), strict=True))
             for column in columns
         )
 
@@ -158,7 +146,24 @@ class Layout:
             return ours <= BUYERS | {"satellite"} and not (theirs & BUYERS) - ours
 
         kept = {row: c for (row, c), name in zip(self.pairs.items(), names, strict=True) if is_sector(row, c, name)}
-        return replace(self, pairs=kept)
+        for row, column in self.pairs.items() if kept and not self.literal else ():
+            if row not in kept and self._trades_like_a_sector(row, column, kept):
+                kept[row] = column
+        return replace(self, pairs=dict(sorted(kept.items())))
+
+    def _trades_like_a_sector(self, row: int, column: int, sectors: Mapping[int, int]) -> bool:
+        """A sector called Production lies beside the others, and its row is not its column over again."""
+        cells = self.sheet.rows
+        accounts = [text for text in (*self._names_in(row, self.stubs), *self._headings(column)) if word_role(text)]
+        if not accounts or not all(map(may_be_sector, accounts)):
+            return False
+        rows = [r for r in range(self.header + 1, len(cells)) if any(cells[r][c] != "" for c in self.pairs.values())]
+        columns = [c for c in range(len(cells[0])) if any(cells[r][c] != "" for r in self.pairs)]
+        if not (_beside(row, list(sectors), rows) and _beside(column, list(sectors.values()), columns)):
+            return False
+        mirrored = [(cells[row][c], cells[r][column]) for r, c in sectors.items()]
+        figures = [pair for pair in mirrored if all(map(_is_figure, pair))]
+        return 2 * sum(_alike(*pair) for pair in figures) < len(figures)
 
     @cached_property
     def title(self) -> list[str]:
@@ -207,7 +212,7 @@ class Layout:
         """The rows or columns of figures that are no sectors."""
         sectors = set(self.pairs if is_row else self.pairs.values())
         first, last, lines = min(sectors), max(sectors), dict[int, Line]()
-        codes = [_key(label(cell)) for cell in self._down(self.stub)]
+        codes = [loose_key(label(cell)) for cell in self._down(self.stub)]
         for index, texts in names.items():
             cells, role = self._across(index) if is_row else self._down(index), role_of(texts)
             row, column = (index, self.stub) if is_row else (self.header, index)
@@ -216,7 +221,7 @@ class Layout:
             needed = role is not None and role not in TOTALS and any(cell != "" for cell in cells)
             if repeats_codes or not (needed or _mostly_figures(cells)):
                 continue
-            if code and not role and _key(code) in codes:
+            if code and not role and loose_key(code) in codes:
                 detail = f"{place}: {code!r:.60} is there twice. Keep one table on a sheet, and each sector once."
                 raise InputError("repeated_sector", detail, "/files")
             after_known = any(last < other < index and line.role for other, line in lines.items())
@@ -281,7 +286,7 @@ def find_layout(sheet: Sheet) -> Layout | None:
         column: {row: label(line[column]) for row, line in enumerate(cells) if line[column] != ""}
         for column in (filled[:1] if literal else filled[:_STUB_COLUMNS] + filled[-2:])
     }
-    keys = {column: {_key(text) for text in set(texts.values())} for column, texts in down.items()}
+    keys = {column: {loose_key(text) for text in set(texts.values())} for column, texts in down.items()}
     fewest, best = 1 if literal else 2, None
     for header in islice((row for row, line in enumerate(cells) if any(cell != "" for cell in line)), _HEADER_ROWS):
         if best and header >= min(best.pairs):
@@ -294,9 +299,11 @@ def find_layout(sheet: Sheet) -> Layout | None:
                 continue
             start = _own_stubs(cells[header]) if literal else 0
             names = {c: label(cell) for c, cell in enumerate(cells[header]) if start <= c != stub and cell != ""}
-            if sum(_key(text) in keys[stub] for text in names.values()) < (len(best.pairs) + 1 if best else fewest):
+            if sum(loose_key(text) in keys[stub] for text in names.values()) < (
+                len(best.pairs) + 1 if best else fewest
+            ):
                 continue
-            pairs = _paired({row: text for row, text in texts.items() if row > header}, names)
+            pairs = paired_names({row: text for row, text in texts.items() if row > header}, names)
             layout = Layout(sheet, header, stub, pairs).without_accounts() if pairs else None
             if layout and len(layout.pairs) >= (len(best.pairs) + 1 if best else fewest) and _holds_figures(layout):
                 best = layout

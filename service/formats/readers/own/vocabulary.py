@@ -87,6 +87,11 @@ _NAMES = {
 }
 _CODES = {role: re.compile(codes) for role, (codes, _) in _NAMES.items() if codes}
 _WORDS = {role: re.compile(words) for role, (_, words) in _NAMES.items()}
+# Names of accounts that sectors bear too: the UK calls its sections B to E "Production".
+_EITHER = re.compile(
+    r"production|produktion|produkce|produkcia|produkcja|productie|productia|produccion|produzione|"
+    r"resources|supply|employment|(energy|water|land) use"
+)
 _QUALIFIERS = re.compile(r"\b(total|gross|celkem|fob|cif|(at |in )?(basic|current|purchasers?|producers?) prices?)\b")
 _ASIDE = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
@@ -125,12 +130,18 @@ def word_role(text: str) -> str | None:
     return None
 
 
+def may_be_sector(text: str) -> bool:
+    """Whether a name that reads as an account is also a natural one for a sector."""
+    return _EITHER.fullmatch(words_of(_ASIDE.sub(" ", text))) is not None
+
+
 def role_of(names: list[str]) -> str | None:
     """The meaning of a line that has these names. Words come first: P.3 does not say whose consumption it is."""
     roles = [role for judge in (word_role, esa_role) for name in names if (role := judge(name))]
     return next((role for role in roles if role != "consumption"), roles[0] if roles else None)
 
 
+@lru_cache(maxsize=8192)
 def loose_key(text: str) -> str:
     """What is left of a code after a spreadsheet has taken it for a number, whatever its case and accents."""
     key = folded(text_of(text))
