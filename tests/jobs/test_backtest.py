@@ -11,6 +11,7 @@ from tests.support.shared import shared_json, shared_path
 
 METHODS = ["auto", "lsvar", "no-change"]
 GIVENS = ["nothing", "macro", "sector-gva"]
+EXOGENOUS = {"name": "system", "equations": ["wny1 = c + wny4"], "exogenous": {"wny4": [0.1, 0.1]}}
 
 
 def backtest(client, body, **options):
@@ -126,6 +127,12 @@ def test_gaps_between_years(client, given):
     assert ("totals_interpolated" in str(result["warnings"])) == (given == "macro")
 
 
+def test_a_targets_errors_stand_under_its_own_name(client):
+    series = panel(x=[1, 2, 3, 4], y=[10, 20, 30, 40], z=[100, 200, 300, 400])
+    result = run_job(client, "backtest", {"series": series, "horizon": 1, "methods": ["no-change"], "targets": ["y"]})
+    assert {name: own["error"] for name, own in result["methods"]["no-change"]["by_series"].items()} == {"y": 10}
+
+
 def test_missing_outcomes_are_not_scored(client):
     request = {"series": panel(y=[1, 2, 4, None], z=[1, 2, 3, 4]), "horizon": 1, "min_history": 2}
     result = run_job(client, "backtest", request | {"methods": ["no-change"]})
@@ -146,6 +153,8 @@ def test_missing_outcomes_are_not_scored(client):
         ({"dataset_id": "example", "normalize": True}, "not_for_datasets"),
         ({"series_id": "example", "given": "macro"}, "not_for_series"),
         ({"series_id": "example", "methods": ["auto"]}, "method_needs_tables"),
+        ({"series_id": "example", "targets": ["wny1"], "methods": [EXOGENOUS]}, "/methods/0/exogenous"),
+        ({"series_id": "example", "methods": [{"name": "average", "methods": [EXOGENOUS]}]}, "/0/methods/0/exogenous"),
         ({"series": panel(y=[1, 2, 3, 4]), "methods": ["lsvar"]}, "history_too_short"),
         ({"series": panel(y=[None] * 9)}, "No method ran"),
     ],

@@ -9,8 +9,9 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from api_schemas.backtest import BacktestRequest, BacktestResult
-from api_schemas.forecasters import ForecastMethod
+from api_schemas.forecasters import AverageForecast, ForecastMethod
 from api_schemas.projections import ProjectionMethod
+from api_schemas.system import SystemMethod
 from service.economy.tables import Outline
 from service.errors import InputError, Notice, listing
 from service.forecasting.periods import positions
@@ -39,6 +40,18 @@ def _asked(request: BacktestRequest) -> dict[str, ProjectionMethod]:
     return labelled
 
 
+def _refuse_exogenous(asked: ForecastMethod, pointer: str) -> None:
+    if isinstance(asked, AverageForecast):
+        for position, member in enumerate(asked.methods):
+            _refuse_exogenous(member, f"{pointer}/methods/{position}")
+    elif isinstance(asked, SystemMethod) and asked.exogenous:
+        detail = (
+            "`exogenous` holds one future, and each origin of a backtest has its own. Remove it, and give those series "
+            "equations, or read them only at lags of at least the horizon."
+        )
+        raise InputError("not_exogenous", detail, f"{pointer}/exogenous")
+
+
 def _methods(request: BacktestRequest) -> dict[str, Any]:
     """Projection methods for a dataset, forecasters for series."""
     methods: dict[str, Any] = {}
@@ -47,10 +60,12 @@ def _methods(request: BacktestRequest) -> dict[str, Any]:
             methods[label] = projection_method(asked)
             continue
         try:
-            methods[label] = forecaster(_FORECAST_METHOD.validate_python(asked.model_dump(exclude_unset=True)))
+            of_series = _FORECAST_METHOD.validate_python(asked.model_dump(exclude_unset=True))
         except ValidationError:
             detail = f"{label}, as it is asked for, projects tables and not series. Remove it, or give a dataset_id."
             raise InputError("method_needs_tables", detail, f"/methods/{position}") from None
+        _refuse_exogenous(of_series, f"/methods/{position}")
+        methods[label] = forecaster(of_series)
     return methods
 
 

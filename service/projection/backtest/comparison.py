@@ -36,7 +36,7 @@ def compare(
         names, part, weights, own_weight = trials.dataset.codes, "by_sector", 0.5, 0.5
     else:
         weights, notices = trials.weights(baseline["error"])
-        names, part, own_weight = trials.panel.names, "by_series", 1.0
+        names, part, own_weight = trials.names, "by_series", 1.0
         warnings += notices
 
     reports = {label: _unscored(record) for label, record in records.items()}
