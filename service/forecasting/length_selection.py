@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from service.arrays import Array, ratio
+from service.forecasting.panel import varies
 
 # An extrapolation has settled once this many successive relative changes are below the threshold.
 _CALM_STEPS = 5
@@ -41,7 +42,7 @@ def measures(values: Array, length: int) -> tuple[Array, Array, Array]:
     """
     gaps = values[length - 1 :] - smoothed(values, length)
     # Rounding must not tell the lengths of a constant series apart.
-    gaps[:, np.ptp(values, axis=0) <= 1e-12 * np.abs(values).max(axis=0)] = 0
+    gaps[:, ~varies(values)] = 0
     aic = (gaps**2).mean(axis=0) * np.exp(2 * (length + 1) / len(gaps))
 
     # Changes shrink about fivefold every k / 2 steps, so only a path that tends to zero is still moving at the end.

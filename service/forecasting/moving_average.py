@@ -12,6 +12,7 @@ from service.forecasting.forecaster import Forecast, Task, require_complete, req
 from service.forecasting.length_selection import extrapolated, fisher_weights, measures, select, smoothed
 from service.forecasting.panel import Panel, Period
 from service.forecasting.periods import require_consecutive
+from service.forecasting.uncertainty import t_quantile
 
 # The search leaves every length this many one-step errors, from which its intervals are made.
 _SPARE = 2
@@ -98,8 +99,6 @@ def _margin(errors: Array, length: int, horizon: int, level: float) -> Array:
     average lags behind its series, so its errors persist: they are taken as an AR(1) with their own correlation ρ ≥ 0.
     The width is t(n)·s·sqrt(Σ ψi·ψj·ρ^|i - j|), s being the errors' root mean square.
     """
-    from scipy.special import stdtrit
-
     if not len(errors):
         return np.full((horizon, errors.shape[1]), np.nan)
     squares = (errors**2).sum(axis=0)
@@ -109,4 +108,4 @@ def _margin(errors: Array, length: int, horizon: int, level: float) -> Array:
     for step, response in enumerate(responses[:horizon]):
         growth[step] = response * (response + 2 * carried)
         carried = persistence * (carried + response)
-    return np.asarray(-stdtrit(len(errors), (1 - level) / 2) * np.sqrt(growth.cumsum(axis=0) * squares / len(errors)))
+    return np.asarray(t_quantile(level, len(errors)) * np.sqrt(growth.cumsum(axis=0) * squares / len(errors)))

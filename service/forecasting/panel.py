@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from service.arrays import Array
+import numpy as np
+
+from service.arrays import Array, Mask
 
 # A year or other whole number, or a label such as "2019Q3", "2019-09" or "2019-09-01".
 Period = int | str
@@ -20,3 +22,8 @@ class Panel:
     names: tuple[str, ...]
     values: Array
     transformations: Mapping[str, int] = field(default_factory=dict)
+
+
+def varies(values: Array, rounding: float = 1e-12) -> Mask:
+    """Whether each column's range is more than `rounding` times its largest absolute value."""
+    return np.asarray(np.ptp(values, axis=0) > rounding * np.abs(values).max(axis=0))

@@ -11,6 +11,7 @@ from service.errors import InputError, listing
 from service.forecasting.forecaster import Forecast, Task, require_complete, require_history
 from service.forecasting.panel import Panel, Period
 from service.forecasting.periods import require_consecutive
+from service.forecasting.uncertainty import t_quantile
 
 # Observations that a segment needs beyond its degree, so that a knot never chases the last few.
 _SPARE = 3
@@ -131,12 +132,8 @@ def _bic(squares: float, series: Array, parameters: int) -> float:
 
 def _half_widths(design: Array, residuals: Array, anchor: bool, level: float) -> Array:
     """The regression's prediction interval, t·s·sqrt(1 + x'(X'X)^-1 x), which takes the knots as known."""
-    from scipy.special import stdtrit
-
     periods, freedom = len(residuals), len(residuals) - design.shape[1]
     # Anchored, the error is a difference of two residuals and of two points on the trend.
     ahead = design[periods:] - anchor * design[periods - 1]
     leverage = (np.linalg.solve(np.asarray(np.linalg.qr(design[:periods], mode="r")).T, ahead.T) ** 2).sum(axis=0)
-    return np.asarray(
-        stdtrit(freedom, (1 + level) / 2) * np.sqrt(residuals @ residuals / freedom * (1 + anchor + leverage))
-    )
+    return np.asarray(t_quantile(level, freedom) * np.sqrt(residuals @ residuals / freedom * (1 + anchor + leverage)))

@@ -1,13 +1,15 @@
-"""Prediction intervals of random walks and autoregressions."""
+"""Prediction intervals: Student's quantile, and the margins of random walks and autoregressions."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from service.arrays import Array, ratio
 from service.forecasting.panel import Panel
 from service.forecasting.periods import positions
 
 
-def _quantile(level: float, freedom: Array | int) -> Array:
+def t_quantile(level: float, freedom: ArrayLike) -> Array:
+    """The q for which Student's t lies between -q and q with probability `level`."""
     from scipy.special import stdtrit
 
     return np.asarray(-stdtrit(freedom, (1 - level) / 2))
@@ -21,7 +23,7 @@ def random_walk_margin(panel: Panel, horizon: int, level: float) -> Array:
     squares = np.diff(panel.values, axis=0) ** 2 / np.diff(positions(panel.index))[:, None]
     count = (~np.isnan(squares)).sum(axis=0)
     variance = ratio(np.nansum(squares, axis=0), count, np.nan)
-    return np.asarray(_quantile(level, count) * np.sqrt(np.arange(1, horizon + 1)[:, None] * variance))
+    return np.asarray(t_quantile(level, count) * np.sqrt(np.arange(1, horizon + 1)[:, None] * variance))
 
 
 def autoregression_margin(series: Array, intercept: float, coefficients: Array, forecast: Array, level: float) -> Array:
@@ -44,4 +46,4 @@ def autoregression_margin(series: Array, intercept: float, coefficients: Array, 
             responses[order + step] += coefficients[::-1] @ responses[step : order + step]
         estimation = np.linalg.solve(np.asarray(np.linalg.qr(design[:rows], mode="r")).T, responses[order:, 1:].T)
         variance = np.cumsum(responses[order:, 0] ** 2) + (estimation**2).sum(axis=0)
-        return np.asarray(_quantile(level, freedom) * np.sqrt(variance * (residuals @ residuals) / freedom))
+        return np.asarray(t_quantile(level, freedom) * np.sqrt(variance * (residuals @ residuals) / freedom))

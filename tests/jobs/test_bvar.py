@@ -75,6 +75,7 @@ WIDE = {f"s{k}": WALKS[0].tolist() for k in range(450)}
         (request(weights={"a": {"z": 1}}), "unknown_series", "'z'"),
         (request(dummies={"d": ["2000Q1"]}), "invalid_dummy", "2000Q1"),
         (request(dummies={"d": [2000], "e": [2000]}), "collinear_terms", "combination"),
+        (request({"c": [1e-320 * (t * t % 7) for t in range(30)]}), "coefficient_overflow", "larger than c"),
         (request(WIDE, lags=12), "limit_exceeded", "452 series"),
         (request(WIDE, 600), "limit_exceeded", "600 periods ahead"),
         (request({"c": (10.0 ** np.arange(30)).tolist()}, 600, logs=True), "explosive_forecast", "overflows"),

@@ -16,6 +16,7 @@ from service.forecasting.bvar.terms import flat_terms
 from service.forecasting.forecaster import Forecast, Task, require_complete, require_history
 from service.forecasting.panel import Panel, Period
 from service.forecasting.periods import require_consecutive
+from service.forecasting.uncertainty import t_quantile
 
 # A few yearly tables say little about hundreds of series, so a projection stays closer to the random walk.
 PROJECTION_PRIOR = Prior(cross_weight=0.1, tightness=0.1)
@@ -119,9 +120,7 @@ class Bvar:
             detail = f"The forecast of {names[k]} overflows at step {step + 1}."
             raise InputError("explosive_forecast", f"{detail} Lower `tightness`, or shorten the horizon.")
         if task.interval_level is not None and task.horizon:
-            from scipy.special import stdtrit
-
-            margin = -stdtrit(model.freedom, (1 - task.interval_level) / 2) * model.deviations(path)
+            margin = t_quantile(task.interval_level, model.freedom) * model.deviations(path)
             bounds = _levels(np.array([path - margin, path + margin]), logged)
             lower, upper = np.where(np.isfinite(bounds), bounds, np.nan)
         if task.in_sample:
@@ -177,6 +176,10 @@ class Bvar:
         """Each equation in the units of the series, or of their logs."""
         sample = model.sample
         slopes = model.slopes.reshape(len(names), sample.lags, -1) * (sample.scale[:, None, None] / sample.scale)
+        if not np.isfinite(slopes).all():
+            large, small = names[int(sample.scale.argmax())], names[int(sample.scale.argmin())]
+            detail = f"{large} is so much larger than {small} that the coefficient between them overflows. Rescale one."
+            raise InputError("coefficient_overflow", detail)
         fixed = np.zeros((len(names), len(sample.used)))
         fixed[:, sample.used] = model.fixed * sample.scale[:, None]
         intercepts = sample.centre - slopes.sum(axis=1) @ sample.centre + (fixed[:, 0] if constant else 0)

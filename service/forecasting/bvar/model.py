@@ -9,6 +9,7 @@ from service.arrays import Array, Mask, ratio
 from service.errors import InputError
 from service.forecasting.bvar.posterior import Posterior, posterior
 from service.forecasting.bvar.prior import Prior
+from service.forecasting.panel import varies
 
 
 def _lagged(values: Array, lags: int) -> Array:
@@ -44,7 +45,7 @@ class Sample:
                 "the seasons and the other dummies. Remove it.",
                 "/dummies",
             )
-        moves = np.ptp(history, axis=0) > 1e-12 * np.abs(history).max(axis=0)
+        moves = varies(history)
         centre = np.where(moves, history.mean(axis=0), history[-1])
         unit = np.where(moves, np.ptp(history, axis=0), 1.0)
         values = (history - centre) * moves / unit

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from service.arrays import Array, Mask, ratio
+from service.arrays import Array, ratio
 from service.forecasting.diagnostics.samples import ROUNDING, NotApplicableError, standardized
+from service.forecasting.panel import varies
 
 
 def correlations(values: Array) -> Array:
@@ -21,15 +22,11 @@ def correlations(values: Array) -> Array:
     return np.asarray(np.clip(ratio(products, np.sqrt(squares * squares.T), np.nan), -1, 1))
 
 
-def _varying(design: Array) -> Mask:
-    return np.asarray(np.ptp(design, axis=0) > ROUNDING * np.abs(design).max(axis=0))
-
-
 def variance_inflation(design: Array) -> tuple[Array, Array]:
     """1 / (1 - R²) of each column on the others: centred, which needs a constant among the others, and uncentred."""
     scaled = design / np.abs(design).max(axis=0)
     inverse = (np.linalg.pinv(scaled) ** 2).sum(axis=1)
-    varying = _varying(design)
+    varying = varies(design, ROUNDING)
     centred = np.where(varying & ~varying.all(), inverse * len(scaled) * scaled.var(axis=0), np.nan)
     return centred, inverse * (scaled**2).sum(axis=0)
 
@@ -42,7 +39,7 @@ def breusch_pagan_godfrey(design: Array, residuals: Array, size: float) -> dict[
     from scipy.special import chdtrc
     from statsmodels.stats.diagnostic import het_breuschpagan
 
-    terms = design[:, _varying(design)]
+    terms = design[:, varies(design, ROUNDING)]
     count, freedom = terms.shape
     if not freedom:
         raise NotApplicableError("The equation has no term but a constant.")

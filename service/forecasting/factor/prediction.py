@@ -8,6 +8,7 @@ import numpy as np
 
 from service.arrays import Array
 from service.forecasting.factor.components import Spectrum
+from service.forecasting.uncertainty import t_quantile
 
 
 class Predictor(Protocol):
@@ -93,8 +94,6 @@ def half_widths(
     (Σψ² + (Σψ)²/N)/(Σψ² - (Σψ)²/N) for the mean, ψ being the summing weights. Beyond N/3 steps too few origins are
     left, and it grows as the last numerator does.
     """
-    from scipy.special import stdtrit
-
     origins = len(series)
     once, twice, squares = np.zeros_like(series), np.zeros_like(series), []
     for step in range(1, min(horizon, max(1, origins // 3)) + 1):
@@ -107,4 +106,4 @@ def half_widths(
     noise, mean = (weights**2).cumsum(axis=0), weights.cumsum(axis=0) ** 2 / origins
     unit = (np.array(squares) / (noise - mean)[: len(squares)])[np.minimum(np.arange(horizon), len(squares) - 1)]
     variance = unit * (noise + mean) * (origins + slopes) / (origins - slopes)
-    return np.asarray(-stdtrit(origins - slopes - 2, (1 - level) / 2) * np.sqrt(variance))
+    return np.asarray(t_quantile(level, origins - slopes - 2) * np.sqrt(variance))

@@ -10,6 +10,7 @@ from service.forecasting.forecaster import Task
 from service.forecasting.panel import Panel, Period
 from service.forecasting.system.estimation import EquationFit, padded
 from service.forecasting.system.expressions import Slopes
+from service.forecasting.uncertainty import t_quantile
 
 _ITERATIONS, _HALVINGS, _MOST_LAGS = 60, 40, 2000
 
@@ -123,13 +124,12 @@ class ForecastErrors:
 
     def __init__(self, model: Model, covariance: Array, task: Task) -> None:
         from scipy.linalg import block_diag
-        from scipy.special import stdtrit
 
         self.model = model
         scaled = padded([fit.residuals / np.sqrt(fit.own_freedom) for fit in model.fits])
         self.disturbances = scaled.T @ scaled
         self.state = block_diag(np.zeros((len(model.shift),) * 2), covariance)
-        self.quantiles = -stdtrit([fit.own_freedom for fit in model.fits], (1 - (task.interval_level or 0)) / 2)
+        self.quantiles = t_quantile(task.interval_level or 0, [fit.own_freedom for fit in model.fits])
 
     def half_widths(self, row: int, normalizing: Array) -> Array:
         """Call it for each row in turn, once solved. `normalizing` (n, n) is the derivative of the normalisation."""
