@@ -44,7 +44,7 @@ class JobKind(Generic[Asked]):
 
     `check` runs at submission: it refuses what is quick to refuse, and returns a rough guess of the seconds that
     `run` will take. `run` works in a child process. Both raise `InputError` for the caller's mistakes. A request's
-    `dataset_id`, `series_id` and `projection_id` tie the job to those resources.
+    `dataset_id` and `series_id` tie the job to those resources; a `projection_id` does not.
     """
 
     name: str
