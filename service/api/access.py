@@ -17,7 +17,7 @@ from service.storage.database import UNAVAILABLE, Database
 
 PROBES = ("/healthz", "/readyz")
 # These hold no stored data. Any other path needs a key, so a new route is closed until it is named here.
-_KEYLESS = re.compile(r"/|/metrics|/openapi\.json|/docs(/.*)?")
+_KEYLESS = re.compile(r"/|/metrics|/openapi\.json|/docs(/.*)?|/static/.*")
 _SOLVE = re.compile(r"/v1/projections/[^/]+/solve")
 _HOST = re.compile(r"(?:\[([^\]]+)\]|([^:]+))(?::\d+)?")
 _CREATE = "`sectoral keys create NAME --role write`"
@@ -43,7 +43,7 @@ def _refuse_foreign(scope: Scope, headers: Headers) -> Response | None:
     if own_origin and headers.get("sec-fetch-site") in (None, "same-origin", "none"):
         return None
     if scope["method"] == "GET" and headers.get("sec-fetch-dest") == "document" and _KEYLESS.fullmatch(scope["path"]):
-        return None  # A link to the documentation.
+        return None  # A link to the pages or the documentation.
     detail = f"With no API key, requests from other sites' pages are refused. Create a key with {_CREATE}."
     return problem_response(problem(403, "cross_site_request", detail))
 

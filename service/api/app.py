@@ -11,6 +11,7 @@ from service.api.context import Context
 from service.api.docs import DESCRIPTION, serve_docs
 from service.api.metrics import Metrics
 from service.api.observation import Observation
+from service.api.pages import serve_pages
 from service.api.problems import answer_with_problems, documented
 from service.api.routes import aggregation, datasets, exports, health, imports, jobs, projections, reports, series
 from service.api.transfer import Transfer
@@ -70,4 +71,5 @@ def create_app(settings: Settings, database: Database, *, needs_key: bool = Fals
         app.include_router(resource.router, prefix="/v1", responses=documented(401, 403, 422, 503))
     app.include_router(health.router)
     serve_docs(app)
+    serve_pages(app)
     return app

@@ -1,0 +1,77 @@
+// Building blocks. Strings become text nodes, never markup.
+
+export function el(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  return fill(node, children);
+}
+
+export function fill(node, ...children) {
+  node.replaceChildren(...children.flat(Infinity).filter((child) => child != null && child !== false));
+  return node;
+}
+
+export const note = (...text) => el("p", { className: "note" }, text);
+export const row = (...children) => el("div", { className: "row" }, children);
+export const fields = (...children) => el("div", { className: "fields" }, children);
+export const link = (href, text, className = "") => el("a", { href, className }, text);
+export const errorBox = () => el("div", { className: "error", role: "alert" });
+
+export function field(label, control, hint) {
+  control.ariaLabel = label;
+  return el("label", { className: "field" }, label, control, hint && el("small", {}, hint));
+}
+
+// `options` is a list of [value, text].
+export const select = (options, properties = {}) =>
+  Object.assign(el("select", {}, options.map(([value, text]) => el("option", { value }, text))), properties);
+
+export const tableRow = (cells, tag = "td") => el("tr", {}, cells.map((cell) => el(tag, {}, cell)));
+
+export const table = (headings, body) =>
+  el("div", { className: "scroll" }, el("table", {}, el("thead", {}, tableRow(headings, "th")), body));
+
+export function showError(box, error) {
+  if (error.name === "AbortError") return;
+  const others = (error.problem?.errors ?? []).filter(({ message }) => !error.message.includes(message));
+  const list = el("ul", {}, others.map(({ pointer, message }) => el("li", {}, `${pointer}: ${message}`)));
+  fill(box, error.message, others.length > 0 && list).scrollIntoView({ block: "nearest" });
+}
+
+async function attempt(button, box, work) {
+  fill(box);
+  button.disabled = true;
+  try {
+    await work();
+  } catch (error) {
+    showError(box, error);
+  } finally {
+    button.disabled = false;
+  }
+}
+
+// A button whose failure appears in `box`.
+export function action(text, box, work, className = "") {
+  const button = el("button", { type: "button", className, onclick: () => attempt(button, box, work) }, text);
+  return button;
+}
+
+// A form whose failure appears beside its button.
+export function form(text, work, ...children) {
+  const [box, button] = [errorBox(), el("button", { className: "primary" }, text)];
+  const onsubmit = (event) => {
+    event.preventDefault();
+    attempt(button, box, work);
+  };
+  return el("form", { onsubmit }, children, box, row(button));
+}
+
+// Warnings of one kind fold under the first of them.
+export function warnings(notices) {
+  const kinds = new Map();
+  for (const { code, message } of notices) kinds.set(code, (kinds.get(code) ?? new Set()).add(message));
+  const item = ([first, ...rest]) =>
+    rest.length === 0 ? first : el("details", {},
+      el("summary", {}, first, " ", el("small", {}, `and ${rest.length} more like it`)),
+      el("ul", {}, rest.map((message) => el("li", {}, message))));
+  return el("ul", { className: "warnings" }, [...kinds.values()].map((messages) => el("li", {}, item(messages))));
+}

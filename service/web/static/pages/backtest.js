@@ -1,0 +1,37 @@
+import { get, post } from "../api.js";
+import { el, field, fields, form, note, select } from "../dom.js";
+import { datasetLink, horizonInput, levelField, METHODS, outline } from "../parts.js";
+
+const GIVEN = [["nothing", "Nothing"], ["macro", "The true national totals"], ["sector-gva", "Each sector's true value added"]];
+
+export default async function backtest(_, id) {
+  const dataset = await get(`datasets/${id}`);
+  const [horizon, level, given] = [horizonInput(3), levelField(), select(GIVEN)];
+  const history = el("input", { type: "number", min: 1 });
+  const boxes = METHODS.map(([value]) => el("input", { type: "checkbox", value, checked: ["auto", "lsvar", "no-change"].includes(value) }));
+
+  async function send() {
+    const methods = boxes.filter((box) => box.checked).map((box) => box.value);
+    if (!methods.length) throw new Error("Tick at least one method.");
+    const job = await post("jobs/backtest", {
+      dataset_id: id,
+      methods,
+      horizon: horizon.valueAsNumber,
+      given: given.value,
+      interval_level: level.read(),
+      min_history: history.value ? history.valueAsNumber : null,
+    });
+    location.hash = `#/jobs/${job.id}`;
+  }
+
+  return [
+    el("h1", {}, "New backtest"),
+    note(datasetLink(dataset), " · ", outline(dataset)),
+    el("p", {}, "Each method projects from past years, without seeing the later tables. Its errors are ranked against assuming no change."),
+    form("Run backtest", send,
+      fields(field("Horizon", horizon, "Years ahead of each starting year."), field("Given", given, "What a method is told of the years ahead."),
+        field("Shortest history", history, "In tables. By default, 60% of them."), level.node),
+      el("h2", {}, "Methods"),
+      METHODS.map(([, title, about], k) => el("label", { className: "choice" }, boxes[k], ` ${title} `, el("small", {}, about)))),
+  ];
+}

@@ -1,0 +1,53 @@
+import { get, post } from "../api.js";
+import { el, field, fields, fill, form, note, row, select } from "../dom.js";
+import { knownValues } from "../known.js";
+import { macroGrid } from "../macro.js";
+import { datasetLink, horizonInput, levelField, METHODS, outline } from "../parts.js";
+
+// With `jobId`, the form starts from that job's request.
+export default async function project(_, id, jobId) {
+  const dataset = await get(`datasets/${id}`);
+  const last = await get(`datasets/${id}/tables/${dataset.years.at(-1)}`);
+  const earlier = jobId ? (await get(`jobs/${jobId}`)).request : { method: { name: "auto" }, horizon: 5 };
+
+  const isListed = METHODS.some(([name]) => name === earlier.method.name);
+  const methods = isListed ? METHODS : [...METHODS, [earlier.method.name, earlier.method.name, "With the earlier projection's options."]];
+  const about = el("span");
+  const describe = () => fill(about, methods[method.selectedIndex][2]);
+  const method = select(methods, { value: earlier.method.name, onchange: describe });
+  describe();
+  const [horizon, level] = [horizonInput(earlier.horizon), levelField(earlier.interval_level)];
+  const mark = select([["", "Ask when unclear"], [".", "Point: 1,234.5"], [",", "Comma: 1.234,5"]]);
+  const macro = macroGrid(last, horizon, mark, earlier.macro ?? []);
+  const known = knownValues(dataset, mark, earlier.known ?? []);
+
+  async function send() {
+    const job = await post("jobs/projection", {
+      ...earlier,
+      dataset_id: id,
+      method: method.value === earlier.method.name ? earlier.method : { name: method.value },
+      horizon: horizon.valueAsNumber,
+      interval_level: level.read(),
+      macro: macro.read(),
+      known: known.read(),
+    });
+    // Going back then finds the form as it was sent.
+    history.replaceState(null, "", `#/datasets/${id}/project/${job.id}`);
+    location.hash = `#/jobs/${job.id}`;
+  }
+
+  return [
+    el("h1", {}, "New projection"),
+    note(datasetLink(dataset), " · ", outline(dataset)),
+    form("Run projection", send,
+      fields(field("Method", method, about), field("Horizon", horizon, `Years after ${last.year}.`), level.node),
+      el("h2", {}, "Macro path ", el("small", {}, "optional")),
+      note(`National totals, in ${dataset.unit ?? "the tables' unit"}. Only value added is needed; with no path you get shares but no levels. `,
+        "Type them, or copy a block from a spreadsheet and paste it into a cell, with or without its headings and years."),
+      row(el("label", {}, "Decimal mark ", mark), el("button", { type: "button", onclick: macro.clear }, "Empty the grid")),
+      macro.node,
+      el("h2", {}, "Known values ", el("small", {}, "optional")),
+      note("A sector's value added or output that is already published or assumed. The projection meets it exactly."),
+      known.node),
+  ];
+}

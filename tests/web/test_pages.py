@@ -1,0 +1,271 @@
+"""The pages, in a real browser against a real service."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.service import SECTORAL, environment, eventually, running_service
+from tests.support.shared import shared_path, unavailable
+
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+LABELS = ["<b>R&D</b>", "</script>", "=1+1", "Științe"]
+PASTE = """(input, text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text/plain", text);
+    input.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
+}"""
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        unavailable("needs chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
+
+
+class Tab:
+    """A browser tab that records console errors and requests to other places."""
+
+    def __init__(self, page):
+        self.page, self.faults, self.refusals, self.url = page, [], set(), None
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("console", self._logged)
+        page.on("request", self._requested)
+
+    def _logged(self, message):
+        if message.type == "error" and not any(f"status of {status}" in message.text for status in self.refusals):
+            self.faults.append(message.text)
+
+    def _requested(self, request):
+        if not request.url.removeprefix("blob:").startswith(f"{self.url}/"):
+            self.faults.append(request.url)
+
+    def open(self, service, path=""):
+        self.url = service.url
+        self.page.goto(f"{service.url}/#/{path}")
+
+    def press(self, name):
+        main = self.page.locator("main, dialog")
+        main.get_by_role("button", name=name, exact=True).or_(main.get_by_role("link", name=name, exact=True)).click()
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True)
+
+    def paste(self, label, text):
+        self.field(label).evaluate(PASTE, text)
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.press(name)
+        return started.value
+
+    def sees(self, text, picture=None):
+        """Wait for the text. Pictures of the pages go to the folder PAGE_PICTURES, if it is set."""
+        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+        if picture and (folder := os.environ.get("PAGE_PICTURES")):
+            self.page.screenshot(path=Path(folder) / f"{picture}.png")
+
+    def job(self, client):
+        self.page.wait_for_url("**/#/jobs/*")
+        return client.get(f"/v1/jobs/{self.page.url.rpartition('/')[2]}").json()
+
+
+@pytest.fixture
+def tab(browser):
+    with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
+        opened = Tab(context.new_page())
+        yield opened
+    assert opened.faults == []
+
+
+def cells_of(download):
+    with open(download.path(), "rb") as file:
+        return [cell for sheet in openpyxl.load_workbook(file) for row in sheet.iter_rows() for cell in row]
+
+
+def labelled_dataset(client):
+    """Synthetic: value added is 4 x (100 - 40) = 240 in 2016."""
+    sectors = [{"code": label, "label": label} for label in LABELS]
+    tables = [{"year": 2016, "flows": [[10] * 4] * 4, "output": [100] * 4}]
+    body = {"name": " ".join(LABELS), "unit": LABELS[0], "sectors": sectors, "tables": tables}
+    return client.post("/v1/datasets", json=body).json()["id"]
+
+
+def test_from_the_polish_files_to_the_report_and_its_workbook(tab, service):
+    tab.open(service)
+    tab.press("Import files")
+    files = sorted(shared_path("data/published/oecd_2023").glob("POL*ttl.csv"))
+    tab.page.locator("input[type=file]").set_input_files(files)
+    tab.page.get_by_text("Options, for files").click()
+    tab.sees(f"{len(files)} files", "import")
+    tab.press("Import")
+    tab.sees("Import report", "imported")
+    tab.sees("45 sectors ·")
+    tab.press("Aggregate")
+    tab.sees("14 sectors ·", "aggregated")
+    tab.press("Project")
+    year = int(files[-1].name[3:7]) + 1
+    tab.paste(f"Value added {year}", f"Year\tGVA\tExports\n{year}\t560,000\t340,000\n{year + 1}\t590,000\t365,000\n")
+    tab.press("Run projection")
+    tab.sees("“560,000” could be 560000 or 560. Choose the decimal mark.", "unclear")
+    tab.page.get_by_label("Decimal mark").select_option(".")
+    tab.sees("5.4%", "form")
+    tab.press("Run projection")
+    tab.sees("Shares of value added (Table 6)", "result")
+    years = tab.job(service.client)["result"]["years"]
+    assert [sum(entry["gva"]) for entry in years] == pytest.approx([560_000, 590_000])
+    numbers = [cell.value for cell in cells_of(tab.download("Download workbook")) if cell.data_type == "n"]
+    assert pytest.approx(years[1]["gva"][0]) in numbers
+    assert "Table 6" in Path(tab.download("Download report").path()).read_text()
+
+    tab.press("Change assumptions")
+    expect(tab.field(f"Exports {year}")).to_have_value("340000")
+    tab.field("Method").select_option("no-change")
+    tab.press("Run projection")
+    tab.press("Compare")
+    tab.page.get_by_role("radio", name="B").nth(1).check()
+    tab.sees("Compare two projections", "choose")
+    tab.press("Compare")
+    tab.sees("B − A", "comparison")
+    tab.open(service)
+    tab.sees("Open the synthetic example", "home")
+
+
+def test_a_pasted_block_lands_in_its_years_and_totals(tab, service):
+    tab.open(service, "datasets/example/project")
+    for block in [
+        "11\t12\r\n21\t22\r\n",
+        "2017\t11\t12\n2018\t21\t22",
+        "Households\tgva\n12\t11\n22\t21",
+        "year;gva;household\n2016;1;2\n2018;21;22\n2017;11;12",
+        "\t2017\t2018\nValue added\t11\t21\nHouseholds\t12\t22",
+        "2017\t2018\n11\t21\n12\t22",
+    ]:
+        tab.press("Empty the grid")
+        tab.paste("Value added 2017", block)
+        values = tab.page.locator(".macro input").evaluate_all("inputs => inputs.map(input => input.value)")
+        assert values == ["11", "12", *[""] * 6, "21", "22", *[""] * 6], block
+    for block, fault in [
+        ("Year\tGDP\n2017\t5", "“GDP” names no total"),
+        ("2017\t5\n2017\t6", "appears twice"),
+        ("2017,500\n2018,600", "may separate columns"),
+    ]:
+        tab.paste("Value added 2017", block)
+        tab.sees(fault)
+        expect(tab.field("Value added 2017")).to_have_value("11")
+
+
+def test_a_number_is_read_only_if_it_has_one_meaning(tab, service):
+    cases = [
+        *[(text, "", "refused") for text in ("1,234", "1.234", "12,34,5", "5%", "-", "1 23", "0x10", "1e999")],
+        ("1,234", ".", 1234),
+        ("1,234", ",", 1.234),
+        ("1,5", ".", "refused"),
+        ("0,234", "", 0.234),
+        ("1,234,567", "", 1234567),
+        ("1.234,5", "", 1234.5),
+        ("−1\u00a0234.5", "", -1234.5),
+        ("(12)", "", -12),
+        ("1.2E+06", "", 1_200_000),
+    ]
+    script = """async (cases) => {
+        const { readNumber } = await import("/static/numbers.js");
+        return cases.map(([text, mark]) => { try { return readNumber(text, mark) } catch { return "refused" } });
+    }"""
+    tab.open(service)
+    assert tab.page.evaluate(script, [list(case) for case in cases]) == [case[2] for case in cases]
+
+
+def test_labels_stay_text_from_the_dataset_to_its_deletion(tab, service):
+    dataset_id, name = labelled_dataset(service.client), " ".join(LABELS)
+    tab.open(service, f"datasets/{dataset_id}")
+    expect(tab.page.locator("h1")).to_have_text(name)
+    for label in LABELS:
+        expect(tab.page.get_by_role("cell", name=label, exact=True)).to_have_count(2)
+    tab.press("Project")
+    expect(tab.page.locator(".base td").nth(1)).to_have_text("240")
+    tab.field("Horizon").fill("1")
+    tab.field("Value added 2017").fill("250")
+    tab.press("Add a known value")
+    tab.field("Known sector").select_option(LABELS[1])
+    tab.field("Known value added").fill("70,5")
+    tab.sees(f"National totals, in {LABELS[0]}.", "known")
+    tab.press("Run projection")
+    tab.sees(f"{name}: projection to 2017")
+    assert tab.job(service.client)["result"]["years"][0]["gva"][1] == pytest.approx(70.5)
+    assert tab.page.locator("main script").count() == tab.page.locator("b", has_text="R&D").count() == 0
+    workbook = tab.download("Download workbook")
+    assert "Științe" in workbook.suggested_filename
+    assert {cell.value for cell in cells_of(workbook) if cell.data_type == "s"} >= set(LABELS)
+    tab.press("Open dataset")
+    tab.sees("Years and sectors")
+    tab.page.once("dialog", lambda dialog: dialog.accept())
+    tab.press("Delete")
+    tab.sees("Open the synthetic example")
+    assert service.client.get(f"/v1/datasets/{dataset_id}").status_code == 404
+
+
+def test_a_dropped_file_that_is_refused_shows_the_reason(tab, service):
+    tab.refusals = {422}
+    tab.open(service, "import")
+    script = "() => { const data = new DataTransfer(); data.items.add(new File(['no table'], '<b>.csv')); return data }"
+    tab.page.locator(".drop").dispatch_event("drop", {"dataTransfer": tab.page.evaluate_handle(script)})
+    with tab.page.expect_response("**/import") as answer:
+        tab.press("Import")
+    tab.sees(answer.value.json()["detail"], "refused")
+
+
+def test_a_backtest_ranks_the_methods(tab, service):
+    tab.open(service, "datasets/example/backtest")
+    tab.field("Shortest history").fill("25")
+    tab.sees("New backtest", "backtest-form")
+    tab.press("Run backtest")
+    expect(tab.page.locator(".report table").first).to_contain_text("lsvar")
+    tab.sees("no-change", "backtest")
+    assert tab.job(service.client)["result"]["min_history"] == 25
+    assert "lsvar" in Path(tab.download("Download CSV").path()).read_text()
+
+
+def test_with_a_key_and_no_worker(tab, tmp_path, postgres):
+    settings = {"database_url": postgres.new_database()}
+    tab.refusals = {401}
+    with running_service(tmp_path, **settings) as service:
+        for _ in range(26):
+            service.client.post("/v1/jobs/projection", json={"dataset_id": "example", "horizon": 1}).raise_for_status()
+        create = [SECTORAL, "keys", "create", "analyst", "--role", "write"]
+        key = subprocess.check_output(create, env=environment(tmp_path, **settings), text=True).strip()
+        eventually(lambda: service.client.get("/v1/jobs").status_code == 401)
+        tab.open(service, "jobs")
+        tab.field("API key").fill("mistyped")
+        tab.press("Continue")
+        tab.sees("unknown or revoked", "key")
+        tab.field("API key").fill(key)
+        tab.press("Continue")
+        expect(tab.page.locator("tbody tr")).to_have_count(25)
+        tab.sees("Queued", "jobs")
+        tab.press("Show older")
+        expect(tab.page.locator("tbody tr")).to_have_count(26)
+        tab.page.get_by_role("link", name="Projection").first.click()
+        tab.sees("No worker is alive", "progress")
+        tab.press("Cancel")
+        tab.sees("This job was cancelled.")
+        tab.open(service)
+        tab.page.reload()
+        assert cells_of(tab.download("Download template workbook"))
+        tab.page.get_by_role("button", name="Forget key").click()
+        tab.sees("This service needs an API key")
+
+
+def test_the_pages_may_load_only_their_own_files(client):
+    for path in ("/", "/static/index.html"):
+        policy = client.get(path).headers["content-security-policy"]
+        assert "default-src 'none'" in policy
+        assert "unsafe" not in policy
