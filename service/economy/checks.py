@@ -135,8 +135,7 @@ def _sector_notices(dataset: Dataset) -> Iterator[Notice]:
 
 def _columns_disagree(table: Table) -> bool:
     # Taxes on inputs explain a few percent; more points to transposed or domestic-only flows.
-    gap = table.output - table.flows.sum(axis=0) - table.gva
-    return bool(np.abs(gap).sum() > 0.1 * table.output.sum())
+    return bool(np.abs(table.other_inputs).sum() > 0.1 * table.output.sum())
 
 
 _TABLE_TESTS: dict[str, tuple[Callable[[Table], bool], str]] = {

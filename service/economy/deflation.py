@@ -30,8 +30,7 @@ def deflate(table: Table, prices: Array, import_prices: Array | None = None) -> 
         arrays["exports"] = exported / prices + (table.exports - exported) / supply
     if table.value_added is not None:
         # What a column holds beside flows and value added, mostly taxes on inputs, moves with its inputs.
-        other = table.output - table.flows.sum(axis=0) - table.value_added
         size = np.abs(table.flows).sum(axis=0)
         shrink = np.where(size > 0, ratio(np.abs(arrays["flows"]).sum(axis=0), size), 1 / prices)
-        arrays["value_added"] = arrays["output"] - arrays["flows"].sum(axis=0) - other * shrink
+        arrays["value_added"] = arrays["output"] - arrays["flows"].sum(axis=0) - table.other_inputs * shrink
     return Table(year=table.year, satellites=table.satellites, **arrays)

@@ -15,7 +15,7 @@ Prices = Literal["current", "previous_year", "constant"]
 FINAL_USES = ("household", "government", "gfcf", "inventories", "exports")
 VECTORS = ("output", "value_added", "wages", *FINAL_USES, "imports", "net_taxes")
 MATRICES = ("flows", "investment", "capital")
-_SATELLITE = "satellites/"
+SATELLITE = "satellites/"
 
 
 @dataclass(frozen=True)
@@ -60,16 +60,21 @@ class Table:
         """`value_added` where the table gives it, otherwise Q - 1'Z (Dobrescu 2018, equation 10). Shape (n,)."""
         return self.output - self.flows.sum(axis=0) if self.value_added is None else self.value_added
 
+    @property
+    def other_inputs(self) -> Array:
+        """Q - 1'Z - value added: mostly taxes on inputs, and 0 without `value_added`, as in the papers. Shape (n,)."""
+        return np.asarray(self.output - self.flows.sum(axis=0) - self.gva)
+
     def arrays(self) -> dict[str, Array]:
         """Every array that the table holds, by name; a satellite is named `satellites/<name>`."""
         given = {name: array for name in (*MATRICES, *VECTORS) if (array := getattr(self, name)) is not None}
-        return given | {_SATELLITE + name: array for name, array in self.satellites.items()}
+        return given | {SATELLITE + name: array for name, array in self.satellites.items()}
 
     @classmethod
     def from_arrays(cls, year: int, arrays: Mapping[str, Array]) -> Self:
         """The inverse of `arrays`."""
-        satellites = {name.removeprefix(_SATELLITE): a for name, a in arrays.items() if name.startswith(_SATELLITE)}
-        given = {name: array for name, array in arrays.items() if not name.startswith(_SATELLITE)}
+        satellites = {name.removeprefix(SATELLITE): a for name, a in arrays.items() if name.startswith(SATELLITE)}
+        given = {name: array for name, array in arrays.items() if not name.startswith(SATELLITE)}
         return cls(year=year, satellites=satellites, **given)
 
 

@@ -25,8 +25,8 @@ class Reading:
 class Reader:
     """`recognises` judges a file by its content. `read` gets all the files at once, since a year may span several.
 
-    `read` honours the options that it lists in `options`; giving it another draws a warning. Where `year` is given it
-    may skip the other years, and must use it for a table that names none.
+    `read` honours the options that it lists in `options`; `geo`, `flow` or `model` is otherwise refused. Where `year`
+    is given it may skip the other years, and must use it for a table that names none.
     """
 
     name: str

@@ -9,7 +9,7 @@ from service.arrays import Array
 from service.economy.checks import check_dataset
 from service.economy.deflation import deflate
 from service.economy.price_indices import price_index
-from service.economy.tables import Dataset, Table
+from service.economy.tables import SATELLITE, Dataset, Table
 from service.errors import InputError, Notice, json_pointer, listing
 from service.jobs.conversion import require_dataset_size
 from service.jobs.economy import Economy
@@ -71,7 +71,7 @@ class Deflating:
             notices.append(Notice("projected_years", message, projected[0]))
         if "wages" in fields:
             notices.append(Notice("wages_left_out", "`wages` have no price index, and are left out."))
-        if any(name.startswith("satellites/") for name in fields):
+        if any(name.startswith(SATELLITE) for name in fields):
             message = "Satellites are copied as they are. One that is measured in money stays at current prices."
             notices.append(Notice("satellites_not_deflated", message))
         return notices

@@ -54,7 +54,7 @@ class Economy:
             )
             output, gva_share = np.array(entry["output_share"]) * base.output.sum(), np.array(entry["gva_share"])
             # Total value added follows from the projected coefficients, as it does with `macro`.
-            other_inputs = ratio(base.output - base.flows.sum(axis=0) - base.gva, base.output)
+            other_inputs = ratio(base.other_inputs, base.output)
             gva = gva_share * (output @ (1 - coefficients.sum(axis=0) - other_inputs))
         else:
             output, gva = np.array(entry["output"]), np.array(entry["gva"])

@@ -378,3 +378,8 @@ def test_a_sector_may_bear_the_name_of_an_account(name, place, layout):
 )
 def test_production_on_both_axes_may_still_be_output(content):
     assert one(content)[0]["output"] == [100, 200]
+
+
+def test_imported_inputs_balance_in_the_tidy_layout_too():
+    dataset, _ = read({"io_2020.csv": SMALL + "Imports,15,25\nValue added,45,115\n"})
+    assert [check.balanced for check in read({"export": tidy(dataset)})[1].checks] == [True]

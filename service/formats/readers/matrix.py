@@ -16,7 +16,7 @@ from service.formats.readers.own import titles
 from service.formats.readers.own.accounts import doubt_last_line, table_of, vectors_of
 from service.formats.readers.own.grid import Grid, without_subtotals
 from service.formats.readers.own.layout import Layout, find_layout
-from service.formats.readers.own.vocabulary import SATELLITE, text_of
+from service.formats.readers.own.vocabulary import IMPORTED_INPUTS, text_of
 from service.formats.report import Report
 from service.formats.sources import Source
 
@@ -118,7 +118,7 @@ def _with_imports(table: Table, domestic: _Matrix, imports: _Matrix, report: Rep
     for name, array in {"flows": imports.flows_like(domestic), **uses}.items():
         arrays[name] = array + arrays.get(name, 0.0)
     arrays["imports"] = imports.flows_like(domestic).sum(axis=1) + sum(uses.values())
-    arrays.pop(SATELLITE + "imported_inputs", None)
+    arrays.pop(IMPORTED_INPUTS, None)
     report.warnings = [w for w in report.warnings if w.code != "domestic_flows" or domestic.place not in w.message]
     report.recognise(imports.place, "Imported flows and final uses are added to the domestic ones, and give `imports`.")
     return Table.from_arrays(table.year, arrays)

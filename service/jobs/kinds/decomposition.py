@@ -5,7 +5,7 @@ from typing import Any
 from api_schemas.decomposition import DecompositionRequest, DecompositionResult
 from service.arrays import Array
 from service.economy.decomposition import decompose, factors
-from service.economy.tables import Table
+from service.economy.tables import SATELLITE, Table
 from service.errors import InputError, Notice, listing
 from service.jobs.economy import Economy
 from service.jobs.inputs import Inputs
@@ -19,7 +19,7 @@ def _read(request: DecompositionRequest, inputs: Inputs) -> tuple[Economy, list[
     economy = Economy(request, inputs)
     economy.require_year(request.from_year, "/from_year")
     economy.require_year(request.to_year, "/to_year")
-    held = sorted(name.removeprefix("satellites/") for name in economy.outline.fields if name.startswith("satellites/"))
+    held = sorted(name.removeprefix(SATELLITE) for name in economy.outline.fields if name.startswith(SATELLITE))
     for position, name in enumerate(request.satellites or ()):
         if name not in held:
             detail = f"The dataset lacks `satellites` {name!r} in some or all years. It has {listing(held) or 'none'}."

@@ -50,7 +50,7 @@ def _read(request: SolverRequest, inputs: Inputs) -> _Task:
     if not isinstance(given, Table):
         warnings += check_total_line(coefficients, shares, "Row", "/coefficients")
         return _Task(coefficients, shares, 0.0, [], None, warnings)
-    other = ratio(given.output - given.flows.sum(axis=0) - given.gva, given.output)
+    other = ratio(given.other_inputs, given.output)
     return _Task(coefficients, shares, other, np.flatnonzero(given.output == 0).tolist(), codes, warnings)
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from service.arrays import Array
-from service.economy.tables import FINAL_USES, Table
+from service.economy.tables import FINAL_USES, SATELLITE, Table
 from service.errors import InputError, Notice
 from service.formats.readers.own.grid import Grid, Line, is_subtotal
-from service.formats.readers.own.vocabulary import BUYERS, SATELLITE, TAXES_ON_INPUTS, TOTALS, shape, text_of
+from service.formats.readers.own.vocabulary import BUYERS, IMPORTED_INPUTS, TAXES_ON_INPUTS, TOTALS, shape, text_of
 from service.formats.report import Report
 
 Vectors = dict[str, Array]
@@ -180,7 +180,7 @@ def _settle_imports(grid: Grid, found: Vectors, report: Report) -> None:
     else:
         are_inputs = grid.same(_uses(grid, found), output)
     if are_inputs:
-        found[SATELLITE + "imported_inputs"] = found.pop("imports")
+        found[IMPORTED_INPUTS] = found.pop("imports")
         message = (
             f"{grid.place}: the row of imports adds up as each sector's imported inputs, so the flows are domestic "
             "only. The row is kept as the satellite `imported_inputs`, not as `imports`."
@@ -194,7 +194,7 @@ def _check(grid: Grid, year: int, found: Vectors, report: Report) -> None:
 
     output = found["output"]
     if "value_added" in found:
-        costs = _costs(grid, found) + found.get(SATELLITE + "imported_inputs", 0.0)
+        costs = _costs(grid, found) + found.get(IMPORTED_INPUTS, 0.0)
         compare("intermediate inputs + taxes + value added = output", costs, output)
     if any(use in found for use in FINAL_USES) or any(line.role == "final_total" for line in grid.columns):
         uses = _uses(grid, found) - found.get("imports", 0.0) - found.get("net_taxes", 0.0)

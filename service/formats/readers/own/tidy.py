@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from service.economy.tables import FINAL_USES, MATRICES, VECTORS, Sector, Table
+from service.economy.tables import FINAL_USES, MATRICES, SATELLITE, VECTORS, Sector, Table
 from service.errors import InputError, listing
 from service.formats.options import ImportOptions
 from service.formats.reader import Reading
 from service.formats.readers.own.layout import group_named
 from service.formats.readers.own.records import Records
 from service.formats.readers.own.titles import prices_named
-from service.formats.readers.own.vocabulary import SATELLITE, TAXES_ON_INPUTS
+from service.formats.readers.own.vocabulary import IMPORTED_INPUTS, TAXES_ON_INPUTS
 from service.formats.report import Report
 from service.formats.sources import Source
 
@@ -47,7 +47,8 @@ def _variable(text: str, place: str) -> str:
 def _check(table: Table, codes: list[str], report: Report) -> None:
     arrays = table.arrays()
     if table.value_added is not None:
-        costs = table.flows.sum(axis=0) + table.value_added + arrays.get(TAXES_ON_INPUTS, 0.0)
+        beside = arrays.get(TAXES_ON_INPUTS, 0.0) + arrays.get(IMPORTED_INPUTS, 0.0)
+        costs = table.flows.sum(axis=0) + table.value_added + beside
         report.compare(table.year, "intermediate inputs + taxes + value added = output", costs, table.output, codes)
     if all(use in arrays for use in FINAL_USES):
         uses = table.flows.sum(axis=1) + sum(arrays[use] for use in FINAL_USES) - arrays.get("imports", 0.0)

@@ -5,10 +5,11 @@ import re
 from contextlib import suppress
 from functools import lru_cache
 
+from service.economy.tables import SATELLITE
 from service.formats.sheets import Cell, folded, label
 
-SATELLITE = "satellites/"
 TAXES_ON_INPUTS = SATELLITE + "taxes_on_inputs"
+IMPORTED_INPUTS = SATELLITE + "imported_inputs"
 # Sectors bear these names too.
 BUYERS = frozenset({"household", "npish", "government", "consumption", "gfcf", "valuables", "inventories", "exports"})
 TOTALS = frozenset({"total", "intermediate", "supply", "final_total"})
