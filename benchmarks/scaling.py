@@ -4,10 +4,12 @@ import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 
 from threadpoolctl import threadpool_limits
 
 from service.forecasting.lsvar import Lsvar
+from service.projection.auto.method import Auto
 from service.projection.method import Options
 from service.projection.scenario import Scenario
 from service.projection.sectoral_module import SectoralModule
@@ -15,26 +17,28 @@ from tests.support.economies import synthetic_economy
 
 SIZES, YEARS, HORIZON = (100, 200, 500, 1000), 30, 6
 MEMORY_LIMIT = 2e9
+METHODS = {"lsvar": SectoralModule(Lsvar()), "auto": Auto()}
 
 
-def measure(sectors):
+def measure(name, sectors):
     """The best of three runs in seconds, and the process's peak memory in bytes, tables included."""
     dataset, times = synthetic_economy(sectors=sectors, years=YEARS), []
     with threadpool_limits(1):
         for _ in range(3):
             start = time.perf_counter()
-            SectoralModule(Lsvar()).fit(dataset, Options(HORIZON)).solve(Scenario())
+            METHODS[name].fit(dataset, Options(HORIZON)).solve(Scenario())
             times.append(time.perf_counter() - start)
     return min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def main():
-    print("| Sectors | Time | Peak memory | Of which tables |\n|---|---|---|---|")
+    print("| Method | Sectors | Time | Peak memory | Of which tables |\n|---|---|---|---|---|")
     # A process per size, because peak memory never falls.
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-        for sectors, (seconds, peak) in zip(SIZES, pool.map(measure, SIZES), strict=True):
+        for name, sectors in product(METHODS, SIZES):
+            seconds, peak = pool.submit(measure, name, sectors).result()
             tables = 8 * YEARS * sectors**2
-            print(f"| {sectors:,} | {seconds * 1e3:,.0f} ms | {peak / 1e6:,.0f} MB | {tables / 1e6:,.0f} MB |")
+            print(f"| `{name}` | {sectors:,} | {seconds * 1e3:,.0f} ms | {peak / 1e6:,.0f} MB | {tables / 1e6:,.0f} MB |")
             if peak > MEMORY_LIMIT:
                 sys.exit(f"{sectors} sectors took more than 2 GB")
 

@@ -70,9 +70,7 @@ def group_members(sectors: Sequence[Sector]) -> Array | None:
 
 def other_input_share(table: Table) -> Array:
     """o = 1 - sca - value_added / Q: taxes on inputs and the like. 0 without `value_added`, as in the papers."""
-    if table.value_added is None:
-        return np.zeros(len(table.output))
-    return ratio(table.output - table.flows.sum(axis=0) - table.value_added, table.output)
+    return ratio(table.other_inputs, table.output)
 
 
 def structure(
