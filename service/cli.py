@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from service import __version__
+from service.commands.client.options import commands as client_commands
 from service.errors import SectoralError
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 keys = typer.Typer(no_args_is_help=True, help="Manage the API keys in the database named by SECTORAL_DATABASE_URL.")
+app.add_typer(client_commands)
 app.add_typer(keys, name="keys")
 
 Port = Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")]
@@ -84,31 +86,6 @@ def demo(port: Port = 8000) -> None:
     server = prepare_server(settings, "127.0.0.1", port)
     threading.Thread(target=show_example, args=(server,), daemon=True).start()
     server.run()
-
-
-@app.command("import")
-def import_(
-    files: Annotated[list[Path], typer.Argument(exists=True, dir_okay=False, help="Files that make one dataset.")],
-    name: Annotated[str | None, typer.Option(help="What to call it.")] = None,
-    aggregate: Annotated[str | None, typer.Option(help="nace-14, nace-10, nace-6 or nace-3.")] = None,
-    format: Annotated[str | None, typer.Option(help="By default it is told from the content.")] = None,
-    year: Annotated[int | None, typer.Option(help="Keep only this year, or date a table that names none.")] = None,
-    geo: Annotated[str | None, typer.Option(help="The country, in a Eurostat file.")] = None,
-    unit: Annotated[str | None, typer.Option(help="The unit to read in a Eurostat file; otherwise a label.")] = None,
-    flow: Annotated[str | None, typer.Option(help="total (the default) or domestic.")] = None,
-    prices: Annotated[str | None, typer.Option(help="current, previous_year or constant.")] = None,
-    model: Annotated[str | None, typer.Option(help="D (the default) or B, for supply and use tables.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="Read only this sheet.")] = None,
-    decimal: Annotated[str | None, typer.Option(help="The decimal mark: . or ,")] = None,
-    encoding: Annotated[str | None, typer.Option(help="Such as cp1250.")] = None,
-    series: Annotated[bool, typer.Option("--series", help="The file is a panel of time series.")] = False,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, and store nothing.")] = False,
-) -> None:
-    """Import files into the service at SECTORAL_URL."""
-    fields = {option: value for option, value in locals().items() if option not in ("files", "series")}
-    from service.commands.importing import import_files, report_lines
-
-    typer.echo("\n".join(report_lines(import_files(files, fields, series=series))))
 
 
 @keys.command("create")

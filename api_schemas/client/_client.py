@@ -1,0 +1,118 @@
+"""The client's calls about projections, forecasts, backtests and their files."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Literal, Unpack
+
+from api_schemas.backtest import Given
+from api_schemas.client import _bodies
+from api_schemas.client._bodies import given, plain, rows, source
+from api_schemas.client._jobs import JobCalls, Waiting
+from api_schemas.client._results import Backtest, Forecast, Projection
+from api_schemas.client._transport import route
+from api_schemas.common import Request
+from api_schemas.jobs import ProjectionSummary
+from api_schemas.projections import ProjectedTable, Solution
+
+Method = str | Mapping[str, Any] | Request
+
+_COLLECTIONS = {"job": "jobs", "projection": "projections", "dataset": "datasets", "series": "series"}
+
+
+class Client(JobCalls):
+    """A Sectoral service. Use it in a `with` block, or `close` it.
+
+    A method is a name, or an object with its options. Options left at None take the service's defaults.
+    """
+
+    def project(
+        self,
+        dataset_id: str,
+        horizon: int,
+        *,
+        method: Method | None = None,
+        macro: Any = None,
+        known: Any = None,
+        interval_level: float | None = None,
+        on_implausible: Literal["repair", "report"] | None = None,
+        **waiting: Unpack[Waiting],
+    ) -> Projection:
+        """`macro` and `known` are lists of rows, columns by name, or frames with `year` as a column or the index."""
+        body = given(
+            dataset_id=dataset_id,
+            horizon=horizon,
+            method=_bodies.method(method),
+            macro=rows(macro, "macro"),
+            known=rows(known, "known"),
+            interval_level=interval_level,
+            on_implausible=on_implausible,
+        )
+        projection: Projection = self._run("projection", plain(body), **waiting)
+        return projection
+
+    def solve(
+        self, projection_id: str, macro: Any = None, *, known: Any = None, horizon: int | None = None
+    ) -> Solution:
+        """A stored projection's years under other assumptions, at once. Nothing is stored."""
+        body = plain(given(macro=rows(macro, "macro"), known=rows(known, "known"), horizon=horizon))
+        path = route("projections", projection_id, "solve")
+        return Solution.model_validate(self._transport.json("POST", path, json=body, repeatable=True))
+
+    def get_projection(self, projection_id: str) -> Projection:
+        result = self._transport.json("GET", route("projections", projection_id))
+        return Projection.model_validate(result | {"id": projection_id})
+
+    def get_projected_table(self, projection_id: str, year: int) -> ProjectedTable:
+        """One year, with its coefficients and Leontief inverse."""
+        return self._get(ProjectedTable, "projections", projection_id, "years", year)
+
+    def list_projections(self, *, dataset_id: str | None = None) -> Iterator[ProjectionSummary]:
+        return self._list(ProjectionSummary, "projections", dataset_id=dataset_id)
+
+    def forecast(
+        self,
+        series: Any,
+        horizon: int,
+        *,
+        method: Method,
+        normalize: bool | None = None,
+        interval_level: float | None = None,
+        **waiting: Unpack[Waiting],
+    ) -> Forecast:
+        """`series` is a stored panel's id, `{index, columns}`, or a frame with the periods as its index."""
+        body = given(horizon=horizon, method=_bodies.method(method), normalize=normalize, interval_level=interval_level)
+        forecast: Forecast = self._run("forecast", plain(body) | source(series), **waiting)
+        return forecast
+
+    def backtest(
+        self,
+        dataset_id: str | None = None,
+        *,
+        horizon: int,
+        series: Any = None,
+        methods: Sequence[Method] | None = None,
+        given: Given | None = None,
+        min_history: int | None = None,
+        **waiting: Unpack[Waiting],
+    ) -> Backtest:
+        """Give `dataset_id`, or `series` as for `forecast`. For the other options, `run` a `BacktestRequest`."""
+        body = _bodies.given(
+            dataset_id=dataset_id, horizon=horizon, methods=methods, given=given, min_history=min_history
+        )
+        backtest: Backtest = self._run("backtest", plain(body) | source(series), **waiting)
+        return backtest
+
+    def export(
+        self,
+        id: str,
+        format: Literal["csv", "xlsx"] = "csv",
+        *,
+        of: Literal["job", "projection", "dataset", "series"] = "job",
+    ) -> bytes:
+        """The content of a tidy CSV file or a workbook. A projection is also a job."""
+        if of not in _COLLECTIONS:
+            raise ValueError(f"{of!r} is not one of {', '.join(_COLLECTIONS)}.")
+        return self._transport.send("GET", route(_COLLECTIONS[of], id, "export"), params={"format": format}).content
+
+    def report(self, job_id: str) -> bytes:
+        """The content of a projection's or backtest's HTML report."""
+        return self._transport.send("GET", route("jobs", job_id, "report")).content

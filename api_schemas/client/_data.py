@@ -1,0 +1,113 @@
+"""The client's connection, and its calls about datasets and series."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from api_schemas.aggregation import Scheme
+from api_schemas.client._bodies import given, panel, plain
+from api_schemas.client._transport import Transport, route
+from api_schemas.common import Response
+from api_schemas.datasets import Dataset, DatasetRequest, StoredTable
+from api_schemas.imports import ImportedDataset, ImportedSeries
+from api_schemas.series import Series, SeriesSummary
+
+Item = TypeVar("Item", bound=Response)
+File = str | os.PathLike[str]
+
+
+class DataCalls:
+    def __init__(
+        self, url: str | None = None, api_key: str | None = None, *, timeout: float | None = 600, retries: int = 4
+    ) -> None:
+        """`url` and `api_key` default to SECTORAL_URL and SECTORAL_API_KEY. `timeout` is the seconds for one answer."""
+        url = url or os.environ.get("SECTORAL_URL") or "http://127.0.0.1:8000"
+        api_key = os.environ.get("SECTORAL_API_KEY", "") if api_key is None else api_key
+        self._transport = Transport(url.strip(), api_key.strip(), timeout, retries)
+
+    @property
+    def url(self) -> str:
+        return self._transport.url
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def create_dataset(self, dataset: DatasetRequest | Mapping[str, Any]) -> Dataset:
+        return Dataset.model_validate(self._transport.json("POST", route("datasets"), json=plain(dataset)))
+
+    def import_dataset(self, files: File | Iterable[File], **options: Any) -> ImportedDataset:
+        """`options` are the fields of `ImportOptions`, such as `name` and `aggregate`."""
+        return ImportedDataset.model_validate(self._upload("datasets", files, options))
+
+    def aggregate(
+        self,
+        dataset_id: str,
+        scheme: Scheme | None = None,
+        *,
+        mapping: Mapping[str, str] | None = None,
+        name: str | None = None,
+    ) -> Dataset:
+        body = plain(given(scheme=scheme, mapping=None if mapping is None else dict(mapping), name=name))
+        path = route("datasets", dataset_id, "aggregate")
+        return Dataset.model_validate(self._transport.json("POST", path, json=body))
+
+    def get_dataset(self, dataset_id: str) -> Dataset:
+        return self._get(Dataset, "datasets", dataset_id)
+
+    def get_table(self, dataset_id: str, year: int) -> StoredTable:
+        return self._get(StoredTable, "datasets", dataset_id, "tables", year)
+
+    def list_datasets(self) -> Iterator[Dataset]:
+        """Newest first, like every list. Pages are fetched as they are needed."""
+        return self._list(Dataset, "datasets")
+
+    def delete_dataset(self, dataset_id: str, *, cascade: bool = False) -> None:
+        self._transport.send("DELETE", route("datasets", dataset_id), params={"cascade": cascade})
+
+    def create_series(self, name: str, series: Any) -> SeriesSummary:
+        """`series` is `{index, columns}`, or a frame with the periods as its index."""
+        body = panel(series) | {"name": name}
+        return SeriesSummary.model_validate(self._transport.json("POST", route("series"), json=body))
+
+    def import_series(self, files: File | Iterable[File], **options: Any) -> ImportedSeries:
+        """`options` are the fields of `FileOptions`."""
+        return ImportedSeries.model_validate(self._upload("series", files, options))
+
+    def get_series(self, series_id: str) -> Series:
+        return self._get(Series, "series", series_id)
+
+    def list_series(self) -> Iterator[SeriesSummary]:
+        return self._list(SeriesSummary, "series")
+
+    def delete_series(self, series_id: str, *, cascade: bool = False) -> None:
+        self._transport.send("DELETE", route("series", series_id), params={"cascade": cascade})
+
+    def _get(self, model: type[Item], *path: str | int) -> Item:
+        return model.model_validate(self._transport.json("GET", route(*path)))
+
+    def _list(self, model: type[Item], collection: str, **filters: str | None) -> Iterator[Item]:
+        cursor = None
+        while True:
+            page = self._transport.json("GET", route(collection), params=given(cursor=cursor, **filters))
+            yield from map(model.model_validate, page["items"])
+            if (cursor := page["next_cursor"]) is None:
+                return
+
+    def _upload(self, collection: str, files: File | Iterable[File], options: dict[str, Any]) -> Any:
+        paths = [Path(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
+        if not paths:
+            raise ValueError("There are no files to import.")
+        with ExitStack() as stack:
+            parts = [
+                ("files", (path.name.encode(errors="replace").decode(), stack.enter_context(path.open("rb"))))
+                for path in paths
+            ]
+            return self._transport.json("POST", route(collection, "import"), files=parts, data=plain(given(**options)))

@@ -1,0 +1,122 @@
+"""The client commands and their options. Each imports what it needs, so that `--help` is quick."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+commands = typer.Typer()
+
+_EXIT_CODES = (
+    "The service is at SECTORAL_URL, and its key in SECTORAL_API_KEY. Exit codes: 1 refused input or failed job, "
+    "2 bad usage, 3 service unreachable, 4 bad key, 130 interrupted."
+)
+
+
+def _in_a_folder(path: Path | None) -> Path | None:
+    """Checked first, so that a long job does not end with nowhere to write."""
+    if path and not path.parent.is_dir():
+        raise typer.BadParameter(f"There is no folder {str(path.parent)!r}.")
+    return path
+
+
+def _written(*names: str, help: str) -> Any:
+    return typer.Option(*names, dir_okay=False, writable=True, readable=False, callback=_in_a_folder, help=help)
+
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
+Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark, where the numbers do not show it.")]
+Horizon = Annotated[int, typer.Option(min=1, help="Years ahead.")]
+Report = Annotated[Path | None, _written(help="Save the HTML report here.")]
+Source = Annotated[str, typer.Argument(help="A dataset's id, or its name: the newest of that name is used.")]
+
+
+@commands.command("import", epilog=_EXIT_CODES)
+def import_(
+    files: Annotated[list[Path], typer.Argument(exists=True, dir_okay=False, help="Files that make one dataset.")],
+    name: Annotated[str | None, typer.Option(help="What to call it.")] = None,
+    aggregate: Annotated[str | None, typer.Option(help="nace-14, nace-10, nace-6 or nace-3.")] = None,
+    format: Annotated[str | None, typer.Option(help="By default it is told from the content.")] = None,
+    year: Annotated[int | None, typer.Option(help="Keep only this year, or date a table that names none.")] = None,
+    geo: Annotated[str | None, typer.Option(help="The country, in a Eurostat file.")] = None,
+    unit: Annotated[str | None, typer.Option(help="The unit to read in a Eurostat file; otherwise a label.")] = None,
+    flow: Annotated[str | None, typer.Option(help="total (the default) or domestic.")] = None,
+    prices: Annotated[str | None, typer.Option(help="current, previous_year or constant.")] = None,
+    model: Annotated[str | None, typer.Option(help="D (the default) or B, for supply and use tables.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="Read only this sheet.")] = None,
+    decimal: Decimal = None,
+    encoding: Annotated[str | None, typer.Option(help="Such as cp1250.")] = None,
+    series: Annotated[bool, typer.Option("--series", help="The file is a panel of time series.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, and store nothing.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Import files as a dataset or a panel."""
+    fields = {option: value for option, value in locals().items() if option not in ("files", "series", "as_json")}
+    from service.commands.client.importing import import_files
+
+    import_files(files, fields, series=series, as_json=as_json)
+
+
+@commands.command(epilog=_EXIT_CODES)
+def project(
+    dataset: Source,
+    horizon: Horizon = 4,
+    method: Annotated[str, typer.Option(help="A method's name, or a JSON object with its options.")] = "auto",
+    macro: Annotated[
+        Path | None, typer.Option(exists=True, dir_okay=False, help="CSV or JSON: year, gva and other totals.")
+    ] = None,
+    known: Annotated[
+        Path | None, typer.Option(exists=True, dir_okay=False, help="CSV or JSON: year, sector, and gva or output.")
+    ] = None,
+    decimal: Decimal = None,
+    report: Report = None,
+    as_json: AsJson = False,
+) -> None:
+    """Project a dataset's sectoral structure. Ctrl+C cancels the job."""
+    from service.commands.client.projecting import project
+
+    project(dataset, horizon, method=method, macro=macro, known=known, decimal=decimal, report=report, as_json=as_json)
+
+
+@commands.command(epilog=_EXIT_CODES)
+def backtest(
+    dataset: Source,
+    horizon: Horizon = 4,
+    method: Annotated[
+        list[str] | None, typer.Option(help="A name or a JSON object. Repeat it for each method.")
+    ] = None,
+    given: Annotated[
+        Literal["nothing", "macro", "sector-gva"], typer.Option(help="What a method is told of the years ahead.")
+    ] = "nothing",
+    min_history: Annotated[int | None, typer.Option(min=1, help="The tables at the first origin.")] = None,
+    series: Annotated[bool, typer.Option("--series", help="The id or name is a panel's.")] = False,
+    report: Report = None,
+    as_json: AsJson = False,
+) -> None:
+    """Rank methods against no change on a dataset's own history. Ctrl+C cancels the job."""
+    from service.commands.client.projecting import backtest
+
+    options = {"given": given, "min_history": min_history}
+    backtest(dataset, horizon, methods=method or [], series=series, report=report, as_json=as_json, **options)
+
+
+@commands.command(epilog=_EXIT_CODES)
+def export(
+    id: Annotated[str, typer.Argument(help="A projection's or job's id, or a dataset's or panel's id or name.")],
+    format: Annotated[
+        Literal["csv", "xlsx", "html"] | None, typer.Option(help="By default the file's ending, or else csv.")
+    ] = None,
+    output: Annotated[Path | None, _written("--output", "-o", help="By default, standard output.")] = None,
+    of: Annotated[
+        Literal["job", "projection", "dataset", "series"] | None, typer.Option(help="Where ID could be several.")
+    ] = None,
+) -> None:
+    """Save a projection, job, dataset or panel as tidy CSV, a workbook or a report."""
+    ending = output.suffix.lower() if output else ""
+    format = format or ("xlsx" if ending == ".xlsx" else "html" if ending in (".html", ".htm") else "csv")
+    if format == "xlsx" and not output and sys.stdout.isatty():
+        raise typer.BadParameter("A workbook needs a file.", param_hint="--output")
+    from service.commands.client.exporting import export
+
+    export(id, format, output, of)
