@@ -8,11 +8,12 @@ from collections.abc import Iterable, Sequence
 import xlsxwriter
 
 from service.arrays import Array
-from service.economy.tables import FINAL_USES, MATRICES, Dataset, Table
+from service.economy.tables import FINAL_USES, MATRICES, SATELLITE, Dataset, Table
 from service.formats.readers.own.layout import MARK, STUB_HEADINGS
-from service.formats.readers.own.vocabulary import SATELLITE, role_of
+from service.formats.readers.own.vocabulary import role_of
 
 _HEADER, _STUBS = 6, len(STUB_HEADINGS)
+_ACROSS = (*FINAL_USES, "imports")
 
 
 class Exact(float):
@@ -30,7 +31,7 @@ def spelt(text: str | None, is_code: bool = False) -> str:
     plain = (
         text
         and kept
-        and not text.startswith(('"', "<r>"))
+        and not text.startswith(('"', "<r>", "#N/A"))
         and not (is_code and (role_of([text]) or text in STUB_HEADINGS))
     )
     return text if plain else json.dumps(text).replace("_x", r"\u005fx")
@@ -54,7 +55,7 @@ class _Writer:
         dataset, size = self.dataset, len(matrix)
         sheet = self.book.add_worksheet(str(table.year) if name == "flows" else f"{table.year} {name}")
         vectors = {key: array for key, array in table.arrays().items() if name == "flows" and key not in MATRICES}
-        columns = {key: vectors.pop(key) for key in (*FINAL_USES, "imports") if key in vectors}
+        columns = {key: vectors.pop(key) for key in _ACROSS if key in vectors}
 
         def texts(row: int, cells: Iterable[str], first: object) -> None:
             for column, text in enumerate(cells):
@@ -84,6 +85,13 @@ class _Writer:
             heading = SATELLITE + spelt(key.removeprefix(SATELLITE)) if key.startswith(SATELLITE) else key
             texts(row, [heading], self.bold)
             numbers(row, vectors[key].tolist())
+
+
+def sheet_size(table: Table) -> tuple[int, int]:
+    """The rows and columns of a year's sheet of flows."""
+    vectors = [key for key in table.arrays() if key not in MATRICES]
+    across = sum(key in _ACROSS for key in vectors)
+    return _HEADER + 1 + len(table.output) + len(vectors) - across, _STUBS + len(table.output) + across
 
 
 def dataset_workbook(dataset: Dataset, instructions: Sequence[str] = ()) -> bytes:

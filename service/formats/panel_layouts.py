@@ -121,7 +121,7 @@ def _down(sheet: Sheet, axis: Axis, report: Report) -> Iterator[Column]:
         for column, series in zip(columns, values[positions].T, strict=True):
             name = key if key and len(columns) == 1 else " / ".join(filter(None, (key, label(header[column]))))
             place = sheet.place(rows[positions[0]] if keys else axis.header, column)
-            yield Column(name, place, own, series, None if codes is None else _code(sheet, codes, column))
+            yield Column(name, place, own, series, None if codes is None else transformation_code(sheet, codes, column))
 
 
 def _roles(header: list[Cell], columns: list[int], texts: list[int], repeats: bool) -> tuple[list[int], list[int]]:
@@ -141,7 +141,7 @@ def _name(sheet: Sheet, row: int, columns: Sequence[int]) -> str:
     raise InputError("unnamed_series", f"{sheet.place(row)} has values but no series name. Give it one.", "/files")
 
 
-def _code(sheet: Sheet, row: int, column: int) -> int | None:
+def transformation_code(sheet: Sheet, row: int, column: int) -> int | None:
     cell = sheet.rows[row][column]
     if found := re.fullmatch(r"([1-7])([.,]0*)?", label(cell)):
         return int(found[1])
@@ -181,5 +181,5 @@ def _across(sheet: Sheet, axis: Axis, report: Report) -> Iterator[Column]:
     report.recognise(sheet.title, "Periods across the columns.")
     periods = _periods(sheet, [(axis.header, column) for column in columns], report)
     for row, values in zip(rows, sheet.numbers(rows, columns, math.nan), strict=True):
-        code = None if codes is None else _code(sheet, row, codes)
+        code = None if codes is None else transformation_code(sheet, row, codes)
         yield Column(_name(sheet, row, keys), sheet.place(row), periods, values, code)

@@ -9,6 +9,7 @@ import numpy as np
 from service.errors import InputError, Notice, listing
 from service.forecasting.panel import Panel, Period
 from service.forecasting.periods import check_index, require_consecutive
+from service.formats.exported_panels import marked_columns, tidy_columns
 from service.formats.options import ImportOptions
 from service.formats.panel_axes import find_axis
 from service.formats.panel_layouts import Column, read_columns
@@ -42,25 +43,34 @@ def read_panel(files: Iterable[tuple[str, Opener]], options: ImportOptions) -> t
 
 
 def _columns(source: Source, report: Report) -> list[Column]:
+    if tidy := tidy_columns(source, report):
+        return tidy
     columns: list[Column] = []
+    exported: list[Column] = []
     for sheet in source.sheets:
         rows = [["" if cell == _NOT_AVAILABLE else cell for cell in row] for row in sheet.rows]
         cleared = replace(sheet, rows=rows)
-        if axis := find_axis(cleared):
+        if marked := marked_columns(cleared, report):
+            exported += marked
+        elif axis := find_axis(cleared):
             columns += read_columns(cleared, axis, report)
         else:
             report.leave_out(sheet.title, "A sheet with no periods under or along a header.")
-    if all(np.isnan(column.values).all() for column in columns):
+    if not exported and all(np.isnan(column.values).all() for column in columns):
         detail = (
             f"{source.name} holds no time series. It needs a header row, numbers, and a column or a row of periods "
             "such as 2019, 2019Q3 or 2019-09."
         )
         raise InputError("unrecognised_file", detail, "/files")
-    return columns
+    return exported + columns
+
+
+def _in_time(period: Period) -> tuple[bool, Period]:
+    return isinstance(period, str), period
 
 
 def _index(columns: Sequence[Column], report: Report) -> tuple[Period, ...]:
-    index = tuple(sorted({period for column in columns for period in column.periods}, key=str))
+    index = tuple(sorted({period for column in columns for period in column.periods}, key=_in_time))
     try:
         check_index(index)
     except InputError:
@@ -69,7 +79,7 @@ def _index(columns: Sequence[Column], report: Report) -> tuple[Period, ...]:
         detail = f"The sheets or files differ in frequency: {where}. Import each apart, or choose a `sheet`."
         raise InputError("mixed_frequencies", detail, "/files") from None
     if unsorted := next(
-        (column for column in columns if list(column.periods) != sorted(column.periods, key=str)), None
+        (column for column in columns if list(column.periods) != sorted(column.periods, key=_in_time)), None
     ):
         report.recognise(unsorted.place, "Periods that were not earliest first. They were sorted.")
     return index
@@ -88,7 +98,7 @@ def _fill(panel: Panel, columns: Sequence[Column]) -> None:
             detail = f"{column.place}: series {column.name!r} has {listing(repeated)} more than once. Keep one of each."
             raise InputError("repeated_period", detail, "/files")
         for other in earlier.setdefault(column.name, []):
-            if shared := sorted(set(other.periods) & set(column.periods), key=str):
+            if shared := sorted(set(other.periods) & set(column.periods), key=_in_time):
                 detail = (
                     f"{other.place} and {column.place} both hold series {column.name!r} for {listing(shared, 3)}. "
                     "Rename or remove one, or choose a `sheet`."

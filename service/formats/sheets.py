@@ -107,6 +107,9 @@ def delimiter_of(text: str) -> str:
     """The separator that splits the most lines into equally many cells. A comma may be a decimal mark, so it yields."""
     if declared := re.match(r'"?sep=(.)"?[\r\n]', text):
         return declared[1]
+    # A header of plain field names settles it: every label below may hold a semicolon.
+    if re.match(r"[a-z_]+(,[a-z_]+){3,}[\r\n]", text):
+        return ","
 
     def evenness(delimiter: str) -> int:
         try:

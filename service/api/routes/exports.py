@@ -1,19 +1,29 @@
 """Datasets, series and results as files for spreadsheets and statistical software."""
 
-from typing import Annotated, Literal
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
 
+import orjson
 from fastapi import APIRouter, Query, Request, Response
+from sqlalchemy import Connection, RowMapping
 
 from service.api.context import context
 from service.api.downloads import XLSX, download, downloads
 from service.api.parameters import Id
 from service.api.problems import documented
+from service.errors import ConflictError
+from service.formats.exports.datasets import dataset_csv, dataset_xlsx
 from service.formats.exports.projections import ProjectionWorkbook, projection_csv
+from service.formats.exports.results import ResultExport
+from service.formats.exports.series import series_csv, series_workbook
+from service.jobs.kinds import KINDS
 from service.jobs.projected import stored_projection
+from service.storage import datasets, jobs, series
 from service.web.projection_view import ProjectionView
 
 _MEDIA_TYPES = {"csv": "text/csv", "xlsx": XLSX}
 _FILE = downloads(*_MEDIA_TYPES.values())
+_RESULT_FILE = _FILE | {"responses": _FILE["responses"] | documented(409)}
 
 router = APIRouter(responses=documented(404))
 
@@ -24,9 +34,7 @@ def _file(content: bytes, name: str, format: str) -> Response:
     return download(content, _MEDIA_TYPES[format], f"{name}.{format}")
 
 
-@router.get(
-    "/projections/{id}/export", tags=["Projections"], **_FILE | {"responses": _FILE["responses"] | documented(409)}
-)
+@router.get("/projections/{id}/export", tags=["Projections"], **_RESULT_FILE)
 def export_projection(request: Request, id: Id, format: Format = "csv") -> Response:
     """Shares, levels, intervals, causes and demand. The workbook adds coefficients, models, warnings and provenance."""
     with context(request).database.reading() as connection:
@@ -43,3 +51,52 @@ def export_projection(request: Request, id: Id, format: Format = "csv") -> Respo
             {"projection_id": id, "created_at": stored.created_at.isoformat()},
         ).content()
     return _file(content, f"{stored.dataset.name} projection", format)
+
+
+@router.get("/datasets/{id}/export", tags=["Datasets"], **_FILE)
+def export_dataset(request: Request, id: Id, format: Format = "csv") -> Response:
+    """All the tables, as a file that `POST /v1/datasets/import` reads back unchanged."""
+    with context(request).database.reading() as connection:
+        dataset = datasets.load(connection, datasets.summary(connection, id))
+    return _file(dataset_csv(dataset) if format == "csv" else dataset_xlsx(dataset), dataset.name, format)
+
+
+@router.get("/series/{id}/export", tags=["Series"], **_FILE)
+def export_series(request: Request, id: Id, format: Format = "csv") -> Response:
+    """The panel, as a file that `POST /v1/series/import` reads back unchanged."""
+    with context(request).database.reading() as connection:
+        summary, panel = series.load(connection, id)
+    name = summary["name"]
+    return _file(series_csv(panel) if format == "csv" else series_workbook(name, panel), name, format)
+
+
+def _source(connection: Connection, job: RowMapping) -> tuple[dict[str, Any], Sequence[Any]]:
+    """What names the job's data, and its sectors."""
+    if job["series_id"]:
+        return {"name": series.load(connection, job["series_id"])[0]["name"]}, []
+    if job["dataset_id"]:
+        summary = datasets.summary(connection, job["dataset_id"])
+        return {name: summary[name] for name in ("name", "checksum", "unit")}, summary["sectors"]
+    return {}, []
+
+
+@router.get("/jobs/{id}/export", tags=["Jobs"], **_RESULT_FILE)
+def export_job(request: Request, id: Id, format: Format = "csv") -> Response:
+    """The result of a job of any kind. The workbook adds its warnings and provenance."""
+    with context(request).database.reading() as connection:
+        job = jobs.get(connection, id)
+        if job["status"] != "succeeded":
+            detail = f"Job {id} has no result to export: its status is {job['status']}. See /v1/jobs/{id}."
+            raise ConflictError("no_result", detail)
+        source, sectors = _source(connection, job)
+    if (kind := job["kind"]) == "projection":
+        return export_projection(request, id, format)
+    result = orjson.loads(job["result"])
+    # A job on a projection is tied to no dataset, and its result names the one it used.
+    if not source and "dataset_name" in result:
+        source, sectors = {"name": result["dataset_name"], "unit": result["unit"]}, result["sectors"]
+    labels = {sector["code"]: sector["label"] for sector in sectors}
+    export = ResultExport(result, KINDS[kind].result.model_json_schema(), labels, source.get("name", ""))
+    made = {"job_id": id, "kind": kind, "created_at": job["created_at"].isoformat(), "data": source}
+    content = export.csv() if format == "csv" else export.workbook(made, orjson.loads(job["request"]))
+    return _file(content, f"{export.source} {kind}", format)

@@ -10,12 +10,11 @@ Value = str | float | None
 _GUARDED = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
-def csv_file(header: Sequence[str], rows: Iterable[Sequence[Value]]) -> bytes:
+def csv_file(header: Sequence[str], rows: Iterable[Sequence[Value]], *, quote_text: bool = False) -> bytes:
     """RFC 4180 in UTF-8. A number has the digits that give it back exactly, and None is an empty cell."""
     text = io.TextIOWrapper(content := io.BytesIO(), "utf-8", newline="")
-    writer = csv.writer(text)
-    writer.writerow(header)
-    writer.writerows(
+    csv.writer(text).writerow(header)
+    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC if quote_text else csv.QUOTE_MINIMAL).writerows(
         ["'" + cell if isinstance(cell, str) and cell.startswith(_GUARDED) else cell for cell in row] for row in rows
     )
     text.flush()

@@ -101,7 +101,7 @@ class ProjectionWorkbook:
                     [*sector, *([self._last(measure, position)] if seen else []), *self._path(measure, position)]
                     for position, sector in enumerate(self._sectors)
                 ]
-                header = [*_STUBS, *([f"{self._base} observed"] if seen else []), *self._years]
+                header: list[Value] = [*_STUBS, *([f"{self._base} observed"] if seen else []), *self._years]
                 yield self._grid(name, title, header, rows, 2, look)
 
     def _groups(self) -> Iterator[Grid]:
@@ -118,7 +118,7 @@ class ProjectionWorkbook:
             if measure in shares
         ]
         if rows:
-            header = ["measure", "group", f"{self._base} observed", *self._years]
+            header: list[Value] = ["measure", "group", f"{self._base} observed", *self._years]
             yield self._grid("Groups", "Shares of the three groups", header, rows, 2, PERCENT)
 
     def _parts(self) -> Iterator[Grid]:
@@ -137,11 +137,11 @@ class ProjectionWorkbook:
                 for variable in own
             ]
             if rows:
-                header = [*_STUBS, *stubs, *self._years]
+                header: list[Value] = [*_STUBS, *stubs, *self._years]
                 yield self._grid(field.capitalize(), title, header, rows, 2 + len(stubs), _PARTS[field])
 
     def _coefficients(self) -> Iterator[Grid]:
-        header = [*_STUBS, *(code for code, _ in self._sectors)]
+        header: list[Value] = [*_STUBS, *(code for code, _ in self._sectors)]
         for year, matrix in self.coefficients.items():
             title = f"Technical coefficients, {year}: what a column buys from a row per unit of its output"
             rows = [[*sector, *row] for sector, row in zip(self._sectors, matrix.tolist(), strict=True)]
