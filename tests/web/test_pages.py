@@ -87,7 +87,7 @@ def tab(browser):
 
 
 def cells_of(download):
-    with open(download.path(), "rb") as file:
+    with download.path().open("rb") as file:
         return [cell for sheet in openpyxl.load_workbook(file) for row in sheet.iter_rows() for cell in row]
 
 
@@ -118,13 +118,14 @@ def test_from_the_polish_files_to_the_report_and_its_workbook(tab, service):
     tab.sees("“560,000” could be 560000 or 560. Choose the decimal mark.", "unclear")
     tab.page.get_by_label("Decimal mark").select_option(".")
     tab.sees("5.4%", "form")
+    expect(tab.page.get_by_text("Choose the decimal mark")).to_have_count(0)
     tab.press("Run projection")
     tab.sees("Shares of value added (Table 6)", "result")
     years = tab.job(service.client)["result"]["years"]
     assert [sum(entry["gva"]) for entry in years] == pytest.approx([560_000, 590_000])
     numbers = [cell.value for cell in cells_of(tab.download("Download workbook")) if cell.data_type == "n"]
     assert pytest.approx(years[1]["gva"][0]) in numbers
-    assert "Table 6" in Path(tab.download("Download report").path()).read_text()
+    assert "Table 6" in tab.download("Download report").path().read_text()
 
     tab.press("Change assumptions")
     expect(tab.field(f"Exports {year}")).to_have_value("340000")
@@ -231,7 +232,7 @@ def test_a_backtest_ranks_the_methods(tab, service):
     expect(tab.page.locator(".report table").first).to_contain_text("lsvar")
     tab.sees("no-change", "backtest")
     assert tab.job(service.client)["result"]["min_history"] == 25
-    assert "lsvar" in Path(tab.download("Download CSV").path()).read_text()
+    assert "lsvar" in tab.download("Download CSV").path().read_text()
 
 
 def test_with_a_key_and_no_worker(tab, tmp_path, postgres):

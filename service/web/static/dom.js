@@ -16,6 +16,9 @@ export const fields = (...children) => el("div", { className: "fields" }, childr
 export const link = (href, text, className = "") => el("a", { href, className }, text);
 export const errorBox = () => el("div", { className: "error", role: "alert" });
 
+// The service's messages put names between backticks.
+export const prose = (message) => message.split(/`([^`]+)`/).map((part, k) => (k % 2 ? el("code", {}, part) : part));
+
 export function field(label, control, hint) {
   control.ariaLabel = label;
   return el("label", { className: "field" }, label, control, hint && el("small", {}, hint));
@@ -34,7 +37,7 @@ export function showError(box, error) {
   if (error.name === "AbortError") return;
   const others = (error.problem?.errors ?? []).filter(({ message }) => !error.message.includes(message));
   const list = el("ul", {}, others.map(({ pointer, message }) => el("li", {}, `${pointer}: ${message}`)));
-  fill(box, error.message, others.length > 0 && list).scrollIntoView({ block: "nearest" });
+  fill(box, prose(error.message), others.length > 0 && list).scrollIntoView({ block: "nearest" });
 }
 
 async function attempt(button, box, work) {
@@ -62,7 +65,7 @@ export function form(text, work, ...children) {
     event.preventDefault();
     attempt(button, box, work);
   };
-  return el("form", { onsubmit }, children, box, row(button));
+  return el("form", { onsubmit, oninput: () => fill(box) }, children, box, row(button));
 }
 
 // Warnings of one kind fold under the first of them.
@@ -70,8 +73,8 @@ export function warnings(notices) {
   const kinds = new Map();
   for (const { code, message } of notices) kinds.set(code, (kinds.get(code) ?? new Set()).add(message));
   const item = ([first, ...rest]) =>
-    rest.length === 0 ? first : el("details", {},
-      el("summary", {}, first, " ", el("small", {}, `and ${rest.length} more like it`)),
-      el("ul", {}, rest.map((message) => el("li", {}, message))));
+    rest.length === 0 ? prose(first) : el("details", {},
+      el("summary", {}, prose(first), " ", el("small", {}, `and ${rest.length} more like it`)),
+      el("ul", {}, rest.map((message) => el("li", {}, prose(message)))));
   return el("ul", { className: "warnings" }, [...kinds.values()].map((messages) => el("li", {}, item(messages))));
 }

@@ -6,7 +6,7 @@ import { editable, readInput } from "./numbers.js";
 export function knownValues(dataset, mark, given) {
   const body = el("tbody");
   const list = Object.assign(table(["Year", "Sector", "Value added", "Output", ""], body), { hidden: true });
-  const sectors = dataset.sectors.map(({ code, label }) => [code, `${code} ${label ?? ""}`.slice(0, 60)]);
+  const sectors = dataset.sectors.map(({ code, label }) => [code, (label && label !== code ? `${code} ${label}` : code).slice(0, 60)]);
 
   function add({ year = dataset.years.at(-1) + 1, sector = sectors[0][0], gva, output }) {
     const onclick = () => {

@@ -65,10 +65,12 @@ export function macroGrid(last, horizon, mark, path) {
       const years = [...new Set(cells.map((cell) => cell.year))].sort();
       for (const cell of cells) line(cell.year).inputs[cell.column].value = cell.text;
       const isWhole = years[0] === last.year + 1 && !shown.some(({ year, inputs }) => year > years.at(-1) && inputs.some((input) => input.value));
-      horizon.value = Math.max(years.at(-1) - last.year, isWhole ? 0 : shown.length);
+      const before = shown.length;
+      horizon.value = Math.max(years.at(-1) - last.year, isWhole ? 0 : before);
       layOut();
       const titles = [...new Set(cells.map((cell) => TOTALS[cell.column][1]))].join(", ");
-      fill(status, `Pasted ${titles} for ${span(years)}. The projection runs to ${last.year + horizon.valueAsNumber}.`,
+      fill(status, `Pasted ${titles} for ${span(years)}.`,
+        shown.length !== before && ` The horizon is now ${shown.length}.`,
         cells.length < block.length && ` Years up to ${last.year} are observed, and were left out.`);
     } catch (error) {
       showError(box, new Error(`Nothing was pasted. ${error.message}`));
@@ -96,8 +98,10 @@ export function macroGrid(last, horizon, mark, path) {
   horizon.addEventListener("input", layOut);
   mark.addEventListener("change", review);
   body.addEventListener("change", review);
+  // A fault clears as it is mended, so that the form does not move under the next click.
+  body.addEventListener("input", (event) => event.target.ariaInvalid && review());
   layOut();
-  const grid = table(["Year", ...TOTALS.map(([, title]) => title), "Value added growth"], body);
+  const grid = table(["Year", ...TOTALS.map(([, title]) => title), "GVA growth"], body);
   const legend = note(el("small", {}, `The shaded row holds the sums of the ${last.year} table. Investment is gross fixed capital formation. Imports are positive.`));
   return { node: el("div", { className: "macro" }, grid, legend, status, box), read, clear };
 }

@@ -1,11 +1,11 @@
 import { get, post, request } from "../api.js";
-import { action, el, errorBox, field, fields, form, link, note, row, select, table, tableRow, warnings } from "../dom.js";
+import { action, el, errorBox, field, fields, form, link, note, prose, row, select, table, tableRow, warnings } from "../dom.js";
 import { figure } from "../numbers.js";
 import { describeProjection, exportButtons, outline, pagedTable, plural, SCHEMES, when } from "../parts.js";
 
 function findings(title, list) {
   const places = (names) => (names.length > 2 ? `${names[0]} and ${names.length - 1} more` : names.join(", "));
-  const items = list.map((finding) => el("li", {}, finding.message, " ", el("small", {}, places(finding.places))));
+  const items = list.map((finding) => el("li", {}, prose(finding.message), " ", el("small", {}, places(finding.places))));
   return list.length > 0 && [el("h3", {}, title), el("ul", {}, items)];
 }
 
@@ -52,8 +52,7 @@ export default async function datasetPage(_, id) {
   const box = errorBox();
   return [
     el("h1", {}, dataset.name),
-    note(outline(dataset), dataset.parent_id && [" · made from ", link(`#/datasets/${dataset.parent_id}`, "another dataset")],
-      id === "example" && " · synthetic: no country's statistics"),
+    note(outline(dataset), dataset.parent_id && [" · ", link(`#/datasets/${dataset.parent_id}`, "source dataset")]),
     row(link(`#/datasets/${id}/project`, "Project", "button primary"), link(`#/datasets/${id}/backtest`, "Backtest", "button"),
       exportButtons(`datasets/${id}`, box), id !== "example" && action("Delete", box, () => remove(dataset), "danger apart")),
     box,
