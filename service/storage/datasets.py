@@ -81,7 +81,7 @@ def summaries(connection: Connection, limit: int, cursor: str | None) -> tuple[S
 
 def lasting_warnings(summary: RowMapping) -> list[Notice]:
     """The warnings that stay true of whatever is made from the dataset."""
-    lasting = ("synthetic_data", "scheme_assumed", "projected_years")
+    lasting = ("synthetic_data", "scheme_assumed", "projected_years", "out_of_balance")
     return [Notice(**warning) for warning in summary["warnings"] if warning["code"] in lasting]
 
 
