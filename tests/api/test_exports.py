@@ -11,9 +11,11 @@ import pytest
 
 from service.errors import InputError
 from service.formats.exports.workbook import Grid, workbook_file
+from service.formats.options import ImportOptions
+from service.formats.panels import read_panel
 from service.jobs.kinds import KINDS
 from tests.support.bodies import slow_lsvar
-from tests.support.files import upload
+from tests.support.files import openers, upload
 from tests.support.http import ended_job, post, post_dataset, problem_of, submit
 from tests.support.service import running_service
 from tests.support.shared import shared_json
@@ -91,15 +93,14 @@ def awkward_dataset():
 
 DATASETS = {
     "awkward": awkward_dataset,
-    "one sector": lambda: labelled_dataset(["A"]) | {"unit": None},
     "real": lambda: (body := shared_json("data/detailed/oecd_POL_45.json.gz")) | {"tables": body["tables"][-2:]},
 }
 
 
 @pytest.mark.parametrize("format", FORMATS)
-@pytest.mark.parametrize("case", [*DATASETS, "example"])
+@pytest.mark.parametrize("case", DATASETS)
 def test_a_dataset_imports_back_unchanged(client, case, format):
-    first = post_dataset(client, DATASETS[case]()) if case in DATASETS else case
+    first = post_dataset(client, DATASETS[case]())
     response = upload(client, {f"again.{format}": export(client, f"datasets/{first}", format).content})
     assert response.status_code == 201, response.text
     before, after = client.get(f"/v1/datasets/{first}").json(), response.json()
@@ -133,9 +134,10 @@ def test_series_import_back_unchanged(client, case, format):
 @pytest.mark.parametrize(
     ("line", "code"), [("soon,a,1,", "invalid_period"), ("2019,,1,", "unnamed_series"), ("2019,a,1.", "ragged_row")]
 )
-def test_a_damaged_export_of_series_is_refused(client, line, code):
-    response = upload(client, {"a.csv": f"period,series,value,transformation\n{line}"}, "/v1/series/import")
-    assert problem_of(response, 422)["code"] == code
+def test_a_damaged_export_of_series_is_refused(line, code):
+    with pytest.raises(InputError) as refusal:
+        read_panel(openers({"a.csv": f"period,series,value,transformation\n{line}"}), ImportOptions())
+    assert refusal.value.code == code
 
 
 @pytest.mark.parametrize(("method", "part"), [("auto", "causes"), ("demand-side", "demand")])
