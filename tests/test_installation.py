@@ -31,6 +31,8 @@ def test_the_demo_prints_the_example_and_keeps_serving(tmp_path):
         eventually(lambda: f"{service.url}/docs" in service.log)
         assert "synthetic" in service.log
         assert "Agriculture" in service.log
+        assert f"{service.url}/\n" in service.log
+        assert service.client.get(service.log.split("Report:")[1].split()[0]).is_success
         assert service.client.get("/readyz").json()["status"] == "ok"
 
 

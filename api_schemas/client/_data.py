@@ -6,15 +6,16 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+from pydantic import BaseModel
+
 from api_schemas.aggregation import Scheme
 from api_schemas.client._bodies import given, panel, plain
 from api_schemas.client._transport import Transport, route
-from api_schemas.common import Response
 from api_schemas.datasets import Dataset, DatasetRequest, StoredTable
 from api_schemas.imports import ImportedDataset, ImportedSeries
 from api_schemas.series import Series, SeriesSummary
 
-Item = TypeVar("Item", bound=Response)
+Item = TypeVar("Item", bound=BaseModel)
 File = str | os.PathLike[str]
 
 

@@ -18,7 +18,7 @@ def save(content: bytes, path: Path) -> None:
 
 
 def _find(client: Client, text: str, of: Kind | None) -> tuple[Kind, str]:
-    if of in (None, "job", "projection") and by_id(client.get_job, text):
+    if of in (None, "job", "projection") and by_id(client.get_job, text) is not None:
         return of or "job", text
     if of in ("dataset", "series"):
         return of, find_source(client, text, series=of == "series").id
