@@ -9,7 +9,6 @@ import logging
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from datetime import UTC, datetime
 from pathlib import Path
 
 import procrastinate
@@ -123,10 +122,8 @@ class Worker:
             self._heartbeat_file.touch()
         await self._return_entries_not_running()
         if time.monotonic() >= self._judge_others_from:
-            for entry in await self._manager.get_stalled_jobs(seconds_since_heartbeat=workers.STALLED_SECONDS):
-                if entry.id not in self._running_ids():
-                    logger.warning("The worker of job %s went silent; queueing it again", entry.task_kwargs["job_id"])
-                    await self._put_back(entry.id)
+            if await asyncio.to_thread(self._put_back_stalled, self._running_ids()):
+                self._wake.set()
             await self._manager.prune_stalled_workers(_FORGET_WORKER_SECONDS)
         await asyncio.to_thread(self._queue_unqueued_jobs)
 
@@ -136,24 +133,23 @@ class Worker:
     async def _return_entries_not_running(self) -> None:
         """An entry stays ours if the answer to our fetch or finish was lost, or if a drain cut its job short."""
         async with self._fetching:
-            running = self._running_ids()
-            for entry_id in await asyncio.to_thread(self._held_entries) - running:
-                await self._put_back(entry_id)
-
-    async def _put_back(self, entry_id: int | None) -> None:
-        assert entry_id is not None
-        # It fails if another worker has just done the same.
-        with suppress(procrastinate.exceptions.ConnectorException):
-            await self._manager.retry_job_by_id_async(entry_id, retry_at=datetime.fromtimestamp(0, UTC))
-        self._wake.set()
+            if await asyncio.to_thread(self._put_back_own, self._running_ids()):
+                self._wake.set()
 
     def _beat(self) -> bool:
         with self._database.writing(durable=False) as connection:
             return workers.beat(connection, self._id)
 
-    def _held_entries(self) -> set[int]:
-        with self._database.reading() as connection:
-            return set() if self._id is None else workers.held_entries(connection, self._id)
+    def _put_back_own(self, running: set[int | None]) -> list[str]:
+        with self._database.writing(durable=False) as connection:
+            return workers.put_back_own(connection, self._id, running)
+
+    def _put_back_stalled(self, running: set[int | None]) -> list[str]:
+        with self._database.writing(durable=False) as connection:
+            job_ids = workers.put_back_stalled(connection, running)
+        for job_id in job_ids:
+            logger.warning("The worker of job %s went silent; queueing it again", job_id)
+        return job_ids
 
     def _queue_unqueued_jobs(self) -> None:
         with self._database.writing(durable=False) as connection:

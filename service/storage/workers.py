@@ -1,5 +1,7 @@
 """Queries on Procrastinate's tables that the library does not offer. PostgreSQL only."""
 
+from collections.abc import Collection
+
 from sqlalchemy import Connection, text
 
 # A worker that has not been heard from for this long counts as dead, and its jobs go to others.
@@ -9,7 +11,16 @@ _ALIVE = text(
     "SELECT count(*) FROM procrastinate_workers WHERE last_heartbeat > now() - make_interval(secs => :seconds)"
 )
 _HEARTBEAT = text("UPDATE procrastinate_workers SET last_heartbeat = now() WHERE id = :worker")
-_HELD = text("SELECT id FROM procrastinate_jobs WHERE status = 'doing' AND worker_id = :worker")
+# One statement tests an entry and puts it back, so it cannot take one that a live worker has fetched in between.
+_PUT_BACK = """
+    UPDATE procrastinate_jobs SET status = 'todo'
+    WHERE status = 'doing' AND id <> ALL(CAST(:running AS bigint[])) AND ({holder})
+    RETURNING args ->> 'job_id'
+"""
+_SILENT = """worker_id IS NULL OR worker_id = ANY(ARRAY(
+    SELECT id FROM procrastinate_workers WHERE last_heartbeat < now() - make_interval(secs => :seconds)
+))"""
+_PUT_BACK_OWN, _PUT_BACK_STALLED = (text(_PUT_BACK.format(holder=who)) for who in ("worker_id = :worker", _SILENT))
 _UNQUEUED = text("""
     SELECT id, lane FROM jobs
     WHERE status IN ('queued', 'running') AND NOT EXISTS (
@@ -29,9 +40,14 @@ def beat(connection: Connection, worker_id: int | None) -> bool:
     return connection.execute(_HEARTBEAT, {"worker": worker_id}).rowcount == 1
 
 
-def held_entries(connection: Connection, worker_id: int) -> set[int]:
-    """The queue entries that the database believes this worker is running."""
-    return set(connection.scalars(_HELD, {"worker": worker_id}))
+def put_back_own(connection: Connection, worker_id: int | None, running: Collection[int | None]) -> list[str]:
+    """Queue again the entries that this worker holds and is not `running`. Returns their jobs' ids."""
+    return list(connection.scalars(_PUT_BACK_OWN, {"worker": worker_id, "running": list(running)}))
+
+
+def put_back_stalled(connection: Connection, running: Collection[int | None]) -> list[str]:
+    """Queue again the entries of silent workers, but for those that the caller is `running`. Returns the jobs' ids."""
+    return list(connection.scalars(_PUT_BACK_STALLED, {"seconds": STALLED_SECONDS, "running": list(running)}))
 
 
 def unqueued_jobs(connection: Connection) -> list[tuple[str, str]]:

@@ -1,11 +1,15 @@
 """Things die on a real PostgreSQL, and every accepted job still ends once."""
 
 import signal
-from contextlib import ExitStack
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 
 import numpy as np
 import pytest
 
+from service.storage import workers
+from service.storage.database import Database
+from service.storage.schema import migrate
 from tests.support.bodies import RAS, RAS_ANSWER, slow_lsvar, small_dataset
 from tests.support.http import (
     WAIT,
@@ -49,7 +53,7 @@ class Cluster:
         return ended
 
     def queue_is_empty(self):
-        return not query(self.url, "SELECT FROM procrastinate_jobs WHERE status IN ('todo', 'doing')")
+        return not query(self.url, "SELECT 1 FROM procrastinate_jobs WHERE status IN ('todo', 'doing')")
 
 
 @pytest.fixture(scope="module")
@@ -91,6 +95,27 @@ def test_a_killed_workers_job_goes_to_another(cluster):
             wait_until_running(cluster.client, job_id, attempts=2)
             assert cluster.client.post(f"/v1/jobs/{job_id}/cancel").json()["status"] == "cancelled"
             eventually(cluster.queue_is_empty)
+
+
+@pytest.mark.parametrize(("taken_meanwhile", "put_back"), [(False, ["job"]), (True, [])])
+def test_a_silent_workers_job_is_not_taken_from_the_worker_that_rescued_it(cluster, taken_meanwhile, put_back):
+    url = cluster.server.new_database()
+    with closing(Database(url)) as database, ThreadPoolExecutor(1) as thread:
+        migrate(database)
+        register = "INSERT INTO procrastinate_workers (last_heartbeat) VALUES (now() + %s::interval) RETURNING id"
+        silent, alive = (query(url, register, shift)[0][0] for shift in ("-1 hour", "1 hour"))
+        hold = "INSERT INTO procrastinate_jobs (queue_name, task_name, args, status, worker_id)"
+        query(url, f"{hold} VALUES ('short', 'run_job', %s, 'doing', %s)", '{"job_id": "job"}', silent)
+
+        def rescue():
+            with database.writing() as connection:
+                return workers.put_back_stalled(connection, [])
+
+        with database.writing() as first:
+            first.exec_driver_sql(f"UPDATE procrastinate_jobs SET worker_id = {alive if taken_meanwhile else silent}")
+            second = thread.submit(rescue)
+            eventually(lambda: query(url, "SELECT 1 FROM pg_locks WHERE NOT granted"))
+        assert second.result() == put_back
 
 
 def test_a_killed_child_is_replaced_but_a_job_that_always_kills_it_fails(cluster):
