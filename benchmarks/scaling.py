@@ -38,7 +38,9 @@ def main():
         for name, sectors in product(METHODS, SIZES):
             seconds, peak = pool.submit(measure, name, sectors).result()
             tables = 8 * YEARS * sectors**2
-            print(f"| `{name}` | {sectors:,} | {seconds * 1e3:,.0f} ms | {peak / 1e6:,.0f} MB | {tables / 1e6:,.0f} MB |")
+            print(
+                f"| `{name}` | {sectors:,} | {seconds * 1e3:,.0f} ms | {peak / 1e6:,.0f} MB | {tables / 1e6:,.0f} MB |"
+            )
             if peak > MEMORY_LIMIT:
                 sys.exit(f"{sectors} sectors took more than 2 GB")
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from service.arrays import Array, Mask
-from service.economy.tables import FINAL_USES, Dataset, Table
+from service.economy.tables import FINAL_USES, USES_AND_IMPORTS, Dataset, Table
 from service.errors import InputError, Notice, listing
 
 _TOTAL_NAME = re.compile(r"\s*((grand\s+)?totals?|sum)\s*", re.IGNORECASE)
@@ -84,7 +84,7 @@ def _refuse_totals(dataset: Dataset) -> None:
 def _uses_gap(table: Table) -> Array | None:
     """Final uses less imports and net taxes, less final output: 0 in a balanced table (Dobrescu 2018, equation 12)."""
     arrays = table.arrays()
-    if not all(name in arrays for name in (*FINAL_USES, "imports")):
+    if not all(name in arrays for name in USES_AND_IMPORTS):
         return None
     supplied = arrays["imports"] + arrays.get("net_taxes", 0.0) + table.final_output
     return np.asarray(sum(arrays[name] for name in FINAL_USES) - supplied)

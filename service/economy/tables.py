@@ -13,6 +13,7 @@ Group = Literal["primary", "secondary", "tertiary"]
 Prices = Literal["current", "previous_year", "constant"]
 
 FINAL_USES = ("household", "government", "gfcf", "inventories", "exports")
+USES_AND_IMPORTS = (*FINAL_USES, "imports")
 VECTORS = ("output", "value_added", "wages", *FINAL_USES, "imports", "net_taxes")
 MATRICES = ("flows", "investment", "capital")
 SATELLITE = "satellites/"

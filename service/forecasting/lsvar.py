@@ -10,7 +10,7 @@ from service.arrays import Array, Progress
 from service.errors import InputError, Notice, json_pointer, listing
 from service.forecasting.autoregression import RANK_TOLERANCE, fit_orders
 from service.forecasting.forecaster import Forecast, Task, require_complete, require_history
-from service.forecasting.panel import Panel, Period
+from service.forecasting.panel import Panel, Period, varies
 from service.forecasting.periods import require_consecutive
 from service.forecasting.stability import is_stable, largest_roots
 from service.forecasting.uncertainty import autoregression_margin, random_walk_margin
@@ -109,7 +109,7 @@ class Lsvar:
     def _warnings(self, panel: Panel, lags: Positions, roots: Array) -> Iterator[Notice]:
         for k in np.flatnonzero(lags == 0):
             name, series = panel.names[k], panel.values[:, k]
-            if name not in self.lags and np.ptp(series) > RANK_TOLERANCE * np.abs(series).max():
+            if name not in self.lags and varies(series, RANK_TOLERANCE):
                 yield Notice("no_stable_model", f"{name} has no stable autoregression, so its last value is repeated.")
         for name, asked in self.lags.items():
             if (root := roots[panel.names.index(name)]) >= 1:

@@ -8,12 +8,12 @@ from collections.abc import Iterable, Sequence
 import xlsxwriter
 
 from service.arrays import Array
-from service.economy.tables import FINAL_USES, MATRICES, SATELLITE, Dataset, Table
+from service.economy.tables import MATRICES, SATELLITE, USES_AND_IMPORTS, Dataset, Table
 from service.formats.readers.own.layout import MARK, STUB_HEADINGS
 from service.formats.readers.own.vocabulary import role_of
 
 _HEADER, _STUBS = 6, len(STUB_HEADINGS)
-_ACROSS = (*FINAL_USES, "imports")
+_ACROSS = USES_AND_IMPORTS
 
 
 class Exact(float):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from service.arrays import Array, ratio
-from service.economy.tables import FINAL_USES, Table
+from service.economy.tables import FINAL_USES, USES_AND_IMPORTS, Table
 
 
 def extended(base: Table, projected: Table, demand: Mapping[str, Array]) -> Table:
@@ -21,7 +21,7 @@ def extended(base: Table, projected: Table, demand: Mapping[str, Array]) -> Tabl
         arrays["wages"] = base.wages * np.where(usable, ratio(projected.gva, base.gva), growth)
     if demand:
         arrays |= {name: part for name, part in demand.items() if name in arrays}
-    elif all(name in arrays for name in (*FINAL_USES, "imports")):
+    elif all(name in arrays for name in USES_AND_IMPORTS):
         uses = np.array([arrays[name] for name in FINAL_USES])
         gap = projected.final_output + arrays["imports"] + arrays.get("net_taxes", 0.0) - uses.sum(axis=0)
         # Imports take their part of the gap too, or a product that is mostly imported would get negative uses.

@@ -6,11 +6,11 @@ from typing import Self
 import numpy as np
 
 from service.arrays import Array, ratio
-from service.economy.tables import FINAL_USES, Dataset
+from service.economy.tables import USES_AND_IMPORTS, Dataset
 from service.errors import InputError
 from service.projection.shares import Path, relative_change
 
-TOTALS = (*FINAL_USES, "imports")
+TOTALS = USES_AND_IMPORTS
 HOUSEHOLD, GOVERNMENT, GFCF, INVENTORIES, EXPORTS, IMPORTS = range(len(TOTALS))
 LARGEST_CHANGE = 1.0
 

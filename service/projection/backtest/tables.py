@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from service.arrays import Array
-from service.economy.tables import FINAL_USES, Dataset, Table
+from service.economy.tables import USES_AND_IMPORTS, Dataset, Table
 from service.errors import InputError, listing
 from service.projection.backtest.accuracy import SHARES, Terms, squared_relative_errors
 from service.projection.backtest.origins import Origin
@@ -16,7 +16,7 @@ from service.projection.method import Method, Options
 from service.projection.scenario import Known, Macro, Scenario
 
 Given = Literal["nothing", "macro", "sector-gva"]
-TOTALS = (*FINAL_USES, "imports")
+TOTALS = USES_AND_IMPORTS
 
 
 def _shares(table: Table) -> dict[str, Array]:
