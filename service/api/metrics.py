@@ -1,16 +1,17 @@
 """Prometheus metrics: this process's requests, and the jobs and workers of the whole database."""
 
 import time
+from typing import get_args
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, generate_latest
 
+from api_schemas.jobs import Status
 from service.api.reading import SharedRead
 from service.jobs.kinds import KINDS
 from service.storage import census, workers
 from service.storage.database import UNAVAILABLE, Database
 
 _SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
-_STATUSES = ("queued", "running", "succeeded", "failed", "cancelled")
 _METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 
 
@@ -41,7 +42,7 @@ class Metrics:
         jobs = Gauge("sectoral_jobs", "Stored jobs.", ("kind", "status"), registry=registry)
         oldest = Gauge("sectoral_oldest_waiting_job_seconds", "Age of the oldest queued job, or 0.", registry=registry)
         with self._database.reading() as connection:
-            zeros = {(kind, status): 0 for kind in KINDS for status in _STATUSES}
+            zeros = {(kind, status): 0 for kind in KINDS for status in get_args(Status)}
             for labels, count in (zeros | census.job_counts(connection)).items():
                 jobs.labels(*labels).set(count)
             oldest.set(census.longest_wait_seconds(connection))

@@ -57,6 +57,10 @@ class Technology:
         output = np.where((self.output == 0) & (output == 0), np.abs(gva_share) * self._output_per_gva, output)
         return np.where(self._rigid & (least > 0), least, np.maximum(output, least))
 
+    def feasible_unless_known(self, gva_share: Array, output: Array, known_output: Array) -> Array:
+        """`feasible_output`, but where `known_output` is not NaN the output stays as it is."""
+        return np.where(np.isnan(known_output), self.feasible_output(gva_share, output), output)
+
     def complete(
         self, years: Sequence[int], gva_share: Array, output: Array, warnings: list[Notice], **by_year: Sequence[Any]
     ) -> list[Structure]:

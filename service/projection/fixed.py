@@ -14,7 +14,7 @@ from service.projection.intervals import Spread, Uncertainty
 from service.projection.known import Pins, meet
 from service.projection.method import Options, Projection, implausible
 from service.projection.scenario import Scenario
-from service.projection.shares import ShareHistory, relative_change, step_size
+from service.projection.shares import LARGEST_MOVE, ShareHistory, relative_change, step_size
 from service.projection.structure import Structure, group_members
 
 # Log output shares move this much as far as log GVA shares.
@@ -57,7 +57,7 @@ class Finisher:
 
         def output_for(h: int, gva_share: Array) -> Array:
             own, technology = structures[h], technologies[h]
-            change = relative_change(own.gva_share, gva_share, step_size(own.gva_share, own.output_share), 1.5)
+            change = relative_change(own.gva_share, gva_share, step_size(own.gva_share, own.output_share), LARGEST_MOVE)
             output = technology.output * np.exp(_ELASTICITY * change)
             return technology.feasible_output(gva_share, output * (technology.output.sum() / output.sum()))
 
@@ -67,9 +67,7 @@ class Finisher:
         bent = list(structures)
         for h in range(pins.first, len(years)):
             own, technology = structures[h], technologies[h]
-            output = np.where(
-                np.isnan(pins.output[h]), technology.feasible_output(met.gva_share[h], met.output[h]), met.output[h]
-            )
+            output = technology.feasible_unless_known(met.gva_share[h], met.output[h], pins.output[h])
             (table,) = technology.complete([own.year], met.gva_share[h, None], output[None], warnings)
             bent[h] = replace(table, held_sectors=own.held_sectors, adjustments=own.adjustments)
         return bent, met.totals

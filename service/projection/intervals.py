@@ -8,13 +8,12 @@ import numpy as np
 
 from service.arrays import Array
 from service.projection.known import Pins
-from service.projection.shares import Path, ShareHistory, moved, relative_change, step_size
+from service.projection.shares import USUAL_ELASTICITY, Path, ShareHistory, moved, relative_change, step_size
 
 Intervals = dict[str, dict[str, Array]]
 
 # A sector's own yearly variance is mixed with this many years of a typical sector's.
 _PRIOR_YEARS, _TYPICAL_GVA_SHOCK, _TYPICAL_OUTPUT_SHOCK = 2, 0.045, 0.025
-_ELASTICITY = 0.7
 # Errors grow a little more slowly than a random walk's.
 _GROWTH = 0.9
 
@@ -63,7 +62,7 @@ class Uncertainty:
     def _yearly(self) -> tuple[Array, Array]:
         gva, output = self.history.gva, self.history.output
         return _variance(gva, _TYPICAL_GVA_SHOCK), _variance(
-            output.less(_ELASTICITY * gva.changes), _TYPICAL_OUTPUT_SHOCK
+            output.less(USUAL_ELASTICITY * gva.changes), _TYPICAL_OUTPUT_SHOCK
         )
 
     def intervals(
@@ -85,7 +84,8 @@ class Uncertainty:
             )
         scale = spread.gva if narrowing is None else spread.gva * narrowing[:, None]
         gva = scale**2 * self._yearly[0] * gva_years**_GROWTH
-        output = spread.output**2 * self._yearly[1] * output_years**_GROWTH + _ELASTICITY**2 * gva * (output_years > 0)
+        output = spread.output**2 * self._yearly[1] * output_years**_GROWTH
+        output += USUAL_ELASTICITY**2 * gva * (output_years > 0)
         if pins:
             # A known output's share still moves with the others' output.
             output += (output_years == 0) * (output * output_share**2).sum(axis=1, keepdims=True)

@@ -13,6 +13,10 @@ from service.economy.tables import Dataset
 _LARGEST_YEARLY_CHANGE = 0.4
 # Value added that is nil or negative moves in steps of this part of the sector's output share.
 _THINNEST_MARGIN = 0.2
+# In log shares. Real tables rarely move further, so nothing fitted on them says what a larger move brings.
+LARGEST_MOVE = 1.5
+# The usual yearly change in a log output share per change in the log GVA share.
+USUAL_ELASTICITY = 0.7
 
 
 def has_logarithm(share: Array) -> Mask:

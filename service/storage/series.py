@@ -53,6 +53,10 @@ def load(connection: Connection, series_id: str) -> tuple[dict[str, Any], Panel]
     return _summary(row), Panel(tuple(row["periods"]), names, arrays["values"], codes)
 
 
+def name_of(connection: Connection, series_id: str) -> str:
+    return str(rows.one(connection, _ROW.with_only_columns(series.c.name), "series", series_id)["name"])
+
+
 def summaries(connection: Connection, limit: int, cursor: str | None) -> tuple[list[dict[str, Any]], str | None]:
     query = select(*(column for column in series.c if column.name != "arrays"))
     found, next_cursor = rows.page(connection, query, series, limit, cursor)

@@ -1,11 +1,9 @@
 """Datasets, series and results as files for spreadsheets and statistical software."""
 
-from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import orjson
 from fastapi import APIRouter, Query, Request, Response
-from sqlalchemy import Connection, RowMapping
 
 from service.api.context import context
 from service.api.downloads import XLSX, download, downloads
@@ -19,6 +17,7 @@ from service.formats.exports.series import series_csv, series_workbook
 from service.jobs.kinds import KINDS
 from service.jobs.projected import stored_projection
 from service.storage import datasets, jobs, series
+from service.storage.sources import source_of
 from service.web.projection_view import ProjectionView
 
 _MEDIA_TYPES = {"csv": "text/csv", "xlsx": XLSX}
@@ -70,16 +69,6 @@ def export_series(request: Request, id: Id, format: Format = "csv") -> Response:
     return _file(series_csv(panel) if format == "csv" else series_workbook(name, panel), name, format)
 
 
-def _source(connection: Connection, job: RowMapping) -> tuple[dict[str, Any], Sequence[Any]]:
-    """What names the job's data, and its sectors."""
-    if job["series_id"]:
-        return {"name": series.load(connection, job["series_id"])[0]["name"]}, []
-    if job["dataset_id"]:
-        summary = datasets.summary(connection, job["dataset_id"])
-        return {name: summary[name] for name in ("name", "checksum", "unit")}, summary["sectors"]
-    return {}, []
-
-
 @router.get("/jobs/{id}/export", tags=["Jobs"], **_RESULT_FILE)
 def export_job(request: Request, id: Id, format: Format = "csv") -> Response:
     """The result of a job of any kind. The workbook adds its warnings and provenance."""
@@ -88,7 +77,7 @@ def export_job(request: Request, id: Id, format: Format = "csv") -> Response:
         if job["status"] != "succeeded":
             detail = f"Job {id} has no result to export: its status is {job['status']}. See /v1/jobs/{id}."
             raise ConflictError("no_result", detail)
-        source, sectors = _source(connection, job)
+        source, sectors = source_of(connection, job)
     if (kind := job["kind"]) == "projection":
         return export_projection(request, id, format)
     result = orjson.loads(job["result"])

@@ -11,8 +11,9 @@ from service.api.parameters import PRINTABLE, Id, example
 from service.api.problems import documented
 from service.errors import ConflictError
 from service.jobs.projected import stored_projection
-from service.storage import datasets, jobs, series
+from service.storage import jobs
 from service.storage.models import EXAMPLE
+from service.storage.sources import source_of
 from service.web.rendering import POLICY
 from service.web.reports import backtest_report, comparison_report, projection_report
 
@@ -61,12 +62,8 @@ def get_job_report(request: Request, id: Id, download: Download = False) -> Resp
         if job["kind"] not in ("backtest", "projection") or job["status"] != "succeeded":
             detail = f"Job {id} ({job['kind']}, {job['status']}) has no report. Finished backtests and projections do."
             raise ConflictError("no_report", detail)
-        source, labels = "Series", {}
-        if job["dataset_id"]:
-            summary = datasets.summary(connection, job["dataset_id"])
-            source, labels = summary["name"], {sector["code"]: sector["label"] for sector in summary["sectors"]}
-        elif job["series_id"]:
-            source = series.load(connection, job["series_id"])[0]["name"]
+        source, sectors = source_of(connection, job)
     if job["kind"] == "projection":
         return get_projection_report(request, id, download)
-    return _html(backtest_report(id, source, labels, orjson.loads(job["result"])), f"{source} backtest", download)
+    name, labels = source.get("name", "Series"), {sector["code"]: sector["label"] for sector in sectors}
+    return _html(backtest_report(id, name, labels, orjson.loads(job["result"])), f"{name} backtest", download)

@@ -11,7 +11,7 @@ import numpy as np
 from service.arrays import Array, ratio
 from service.economy.tables import FINAL_USES, Dataset
 from service.projection.auto.exposures import EXPORTS, GFCF, GOVERNMENT, HOUSEHOLD, IMPORTS, TOTALS, Exposures
-from service.projection.shares import ShareHistory
+from service.projection.shares import USUAL_ELASTICITY, ShareHistory
 
 # A sector whose share moves this much a year has its trend half believed.
 _NOISY = 0.05
@@ -20,7 +20,6 @@ _USUAL_PULL = np.array([1.5, 1.2, 1.2, 0.0, 0.6, 0.0])
 _SENSITIVE_TO = [HOUSEHOLD, GOVERNMENT, GFCF, EXPORTS, IMPORTS]
 # Years of "nothing special" that a sector's own regressions are mixed with.
 _PRIOR_YEARS, _ELASTICITY_PRIOR_YEARS = 10, 3
-USUAL_ELASTICITY = 0.7
 
 
 def saturated(change: Array) -> Array:

@@ -29,12 +29,12 @@ from service.projection.known import Met, Pins, meet
 from service.projection.method import Options, Projection, empty_sectors, implausible
 from service.projection.no_change import last_structure
 from service.projection.scenario import Scenario
-from service.projection.shares import has_logarithm, moved, relative_change, step_size, summing_to_one
+from service.projection.shares import LARGEST_MOVE, has_logarithm, moved, relative_change, step_size, summing_to_one
 from service.projection.structure import group_members, other_input_share
 
 CONSTANTS_FILE = Path(__file__).with_name("constants.json")
-# In log shares. Real tables rarely go further, so the weights say nothing about more.
-LARGEST_MOVE, LARGEST_SPILLOVER = 1.5, 0.7
+# The most that one sector's change in its log GVA share counts for the others' output.
+LARGEST_SPILLOVER = 0.7
 
 SPREAD = Spread(gva=0.87, output=0.88)
 # The part of a value-added interval that is left when the four main totals are given.
@@ -148,9 +148,7 @@ class FittedAuto:
                 years,
                 codes,
             )
-            met.output = np.where(
-                np.isnan(pins.output), self._technology.feasible_output(met.gva_share, met.output), met.output
-            )
+            met.output = self._technology.feasible_unless_known(met.gva_share, met.output, pins.output)
             _, output_parts = self._output_for(slice(None), met.gva_share)
         else:
             output, output_parts = self._output_for(slice(None), forecast)
