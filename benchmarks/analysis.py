@@ -7,8 +7,8 @@ import pymrio
 from threadpoolctl import threadpool_limits
 
 from benchmarks.speed import timed
+from service.analysis.multipliers import Model
 from service.economy.leontief import require_productive
-from service.economy.multipliers import Model
 from service.economy.tables import Table
 from service.jobs.kinds.analysis import analyse
 from tests.support.shared import shared_json

@@ -11,8 +11,8 @@ from statsmodels.tsa.api import VAR, AutoReg
 from service.forecasting.bvar.method import Bvar
 from service.forecasting.forecaster import Task
 from service.forecasting.panel import Panel
-from service.formats.options import ImportOptions
-from service.formats.panels import read_panel
+from service.formats.files.options import ImportOptions
+from service.formats.panels.importing import read_panel
 from tests.support.files import openers, published
 
 SERIES = ("W875RX1", "INDPRO", "CPIAUCSL", "TB3MS", "AMDMNOx", "CMRMTSPLx", "WPSFD49207", "WPSID62")

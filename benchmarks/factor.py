@@ -12,8 +12,8 @@ import numpy as np
 
 from service.forecasting.factor.method import Factor
 from service.forecasting.forecaster import Task
-from service.formats.options import ImportOptions
-from service.formats.panels import read_panel
+from service.formats.files.options import ImportOptions
+from service.formats.panels.importing import read_panel
 from tests.support.files import openers, published
 
 HORIZON, LOST, SECONDS, TOLERANCE = 12, 13, 40, 0.05

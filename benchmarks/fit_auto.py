@@ -14,9 +14,9 @@ import numpy as np
 
 from api_schemas.datasets import DatasetRequest
 from service.jobs import conversion
-from service.projection.auto.drivers import Drivers, saturated
-from service.projection.auto.exposures import change_of_totals
-from service.projection.auto.method import CONSTANTS_FILE, LARGEST_SPILLOVER
+from service.projection.methods.auto.drivers import Drivers, saturated
+from service.projection.methods.auto.exposures import change_of_totals
+from service.projection.methods.auto.method import CONSTANTS_FILE, LARGEST_SPILLOVER
 from service.projection.shares import LARGEST_MOVE, relative_change, step_size
 from service.settings import Settings
 from tests.support.shared import shared_files, shared_json

@@ -14,8 +14,8 @@ from benchmarks.fit_auto import HORIZON, first_origin, real_datasets
 from service.economy.tables import FINAL_USES
 from service.errors import InputError
 from service.jobs.methods import projection_method
+from service.projection.assumptions.path import Known, Macro, Scenario
 from service.projection.method import Options
-from service.projection.scenario import Known, Macro, Scenario
 
 
 def scenarios(dataset, future):

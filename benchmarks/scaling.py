@@ -8,11 +8,11 @@ from itertools import product
 
 from threadpoolctl import threadpool_limits
 
-from service.forecasting.lsvar import Lsvar
-from service.projection.auto.method import Auto
+from service.forecasting.lsvar.method import Lsvar
+from service.projection.assumptions.path import Scenario
 from service.projection.method import Options
-from service.projection.scenario import Scenario
-from service.projection.sectoral_module import SectoralModule
+from service.projection.methods.auto.method import Auto
+from service.projection.methods.sectoral_module.method import SectoralModule
 from tests.support.economies import synthetic_economy
 
 SIZES, YEARS, HORIZON = (100, 200, 500, 1000), 30, 6

@@ -11,12 +11,12 @@ from threadpoolctl import threadpool_limits
 
 from api_schemas.datasets import DatasetRequest
 from benchmarks import peer
-from service.forecasting.lsvar import Lsvar
+from service.forecasting.lsvar.method import Lsvar
 from service.jobs import conversion
 from service.jobs.kinds.projection import projected_years
+from service.projection.assumptions.path import Macro, Scenario
 from service.projection.method import Options
-from service.projection.scenario import Macro, Scenario
-from service.projection.sectoral_module import SectoralModule
+from service.projection.methods.sectoral_module.method import SectoralModule
 from service.settings import Settings
 from tests.support.service import running_service
 from tests.support.shared import shared_json

@@ -6,27 +6,27 @@ from contextlib import asynccontextmanager
 from fastapi import FastAPI
 
 from service import __version__
-from service.api.access import Access
 from service.api.context import Context
 from service.api.docs import DESCRIPTION, serve_docs
 from service.api.metrics import Metrics
-from service.api.observation import Observation
+from service.api.middleware.access import Access
+from service.api.middleware.observation import Observation
+from service.api.middleware.transfer import Transfer
 from service.api.pages import serve_pages
 from service.api.problems import answer_with_problems, documented
 from service.api.routes import aggregation, datasets, exports, health, imports, jobs, projections, reports, series
-from service.api.transfer import Transfer
-from service.jobs.embedded import EmbeddedQueue
-from service.jobs.importing import Importer
-from service.jobs.queue import Endings, Queue
 from service.jobs.solving import Solver
-from service.jobs.submission import Submissions
+from service.queue.embedded import EmbeddedQueue
+from service.queue.importing import Importer
+from service.queue.interface import Endings, Queue
+from service.queue.submission import Submissions
 from service.settings import Settings
 from service.storage.database import Database
 
 
 def _queue(settings: Settings, database: Database, endings: Endings) -> Queue:
     if database.is_postgresql:
-        from service.jobs.postgres import PostgresQueue
+        from service.queue.postgres import PostgresQueue
 
         return PostgresQueue(database, endings)
     return EmbeddedQueue(database, settings, endings)

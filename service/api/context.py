@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from starlette.requests import Request
 
 from service.api.metrics import Metrics
-from service.jobs.importing import Importer
-from service.jobs.queue import Endings
 from service.jobs.solving import Solver
-from service.jobs.submission import Submissions
+from service.queue.importing import Importer
+from service.queue.interface import Endings
+from service.queue.submission import Submissions
 from service.settings import Settings
 from service.storage.database import Database
 

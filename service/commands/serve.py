@@ -2,8 +2,8 @@
 
 import uvicorn
 
-from service.api.access import is_loopback
 from service.api.app import create_app
+from service.api.middleware.access import is_loopback
 from service.errors import InputError
 from service.jobs.seeding import seed_examples
 from service.logs import configure_logging

@@ -5,8 +5,8 @@ import signal
 from pathlib import Path
 
 from service.errors import InputError
-from service.jobs.worker import Worker
 from service.logs import configure_logging
+from service.queue.worker import Worker
 from service.settings import Settings
 from service.storage.database import Database
 from service.storage.schema import migrate

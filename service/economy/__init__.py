@@ -1,1 +1,1 @@
-"""Input-output tables and the arithmetic on them."""
+"""Input-output tables, their accounting checks and classifications, aggregation, RAS and the Leontief system."""

@@ -1,1 +1,1 @@
-"""Work done outside a request: the job kinds and the runners."""
+"""What the job kinds in `kinds` share: their contract, stored inputs, and the way from a request to arrays."""

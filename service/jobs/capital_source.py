@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from api_schemas.dynamic import Asset, CapitalFromInvestment, CapitalFromStocks, CapitalGiven, DynamicRequest
+from service.analysis.dynamic import capital
 from service.arrays import Array, ratio
-from service.economy import capital
 from service.economy.tables import Table
 from service.errors import InputError
 from service.jobs import conversion

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from api_schemas.volumes import VolumesRequest
+from service.analysis.volumes.deflation import deflate
+from service.analysis.volumes.price_indices import price_index
 from service.arrays import Array
 from service.economy.checks import check_dataset
-from service.economy.deflation import deflate
-from service.economy.price_indices import price_index
 from service.economy.tables import SATELLITE, Dataset, Table
 from service.errors import InputError, Notice, json_pointer, listing
 from service.jobs.conversion import require_dataset_size

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from api_schemas.volumes import VolumesRequest
+from service.analysis.volumes.chaining import chain, chained_volumes
+from service.analysis.volumes.price_indices import PriceIndex, price_index
 from service.arrays import Array, ratio
-from service.economy.chaining import chain, chained_volumes
-from service.economy.price_indices import PriceIndex, price_index
 from service.economy.tables import Table
 from service.errors import InputError, Notice, listing
 from service.jobs.economy import Economy

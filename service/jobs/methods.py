@@ -8,17 +8,17 @@ from service.forecasting.average import Average
 from service.forecasting.bvar.method import Bvar
 from service.forecasting.factor.method import Factor
 from service.forecasting.forecaster import Forecaster
-from service.forecasting.lsvar import Lsvar
-from service.forecasting.moving_average import MovingAverage
+from service.forecasting.lsvar.method import Lsvar
+from service.forecasting.moving_average.method import MovingAverage
 from service.forecasting.no_change import NoChange
 from service.forecasting.segmented_trend import SegmentedTrend
 from service.forecasting.system.method import System
-from service.projection.auto.method import Auto
-from service.projection.average import AverageProjection
-from service.projection.demand_side import DemandSide
 from service.projection.method import Method
-from service.projection.no_change import LastTable
-from service.projection.sectoral_module import SectoralModule
+from service.projection.methods.auto.method import Auto
+from service.projection.methods.average import AverageProjection
+from service.projection.methods.demand_side.method import DemandSide
+from service.projection.methods.no_change import LastTable
+from service.projection.methods.sectoral_module.method import SectoralModule
 
 # Each is called with its schema's fields, less the name.
 FORECASTERS: dict[str, Callable[..., Forecaster]] = {

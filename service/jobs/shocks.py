@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from api_schemas.impact import ImpactRequest, Shock
+from service.analysis.impact import final_demand
 from service.arrays import Array, Mask
-from service.economy.impact import final_demand
 from service.economy.tables import FINAL_USES
 from service.errors import InputError, listing
 from service.jobs.economy import Economy

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from api_schemas.analysis import ModelRequest
+from service.analysis.multipliers import Model, import_shares
 from service.arrays import Array, Mask
 from service.economy.leontief import require_productive
-from service.economy.multipliers import Model, import_shares
 from service.errors import InputError, Notice, listing
 from service.jobs.economy import Economy
 from service.jobs.matrix_source import negative_cells

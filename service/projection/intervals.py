@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from service.arrays import Array
-from service.projection.known import Pins
+from service.projection.assumptions.known import Pins
 from service.projection.shares import USUAL_ELASTICITY, Path, ShareHistory, moved, relative_change, step_size
 
 Intervals = dict[str, dict[str, Array]]

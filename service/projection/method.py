@@ -9,7 +9,7 @@ import numpy as np
 from service.arrays import Progress
 from service.economy.tables import Dataset, Outline
 from service.errors import Notice
-from service.projection.scenario import Scenario
+from service.projection.assumptions.path import Scenario
 from service.projection.structure import Structure
 
 

@@ -11,8 +11,8 @@ import pytest
 
 from service.errors import InputError
 from service.formats.exports.workbook import Grid, workbook_file
-from service.formats.options import ImportOptions
-from service.formats.panels import read_panel
+from service.formats.files.options import ImportOptions
+from service.formats.panels.importing import read_panel
 from service.jobs.kinds import KINDS
 from tests.support.bodies import slow_lsvar
 from tests.support.files import openers, upload

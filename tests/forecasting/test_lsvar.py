@@ -4,11 +4,11 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.ar_model import AutoReg
 
 from service.errors import InputError
-from service.forecasting import lsvar
 from service.forecasting.forecaster import Task
-from service.forecasting.lsvar import Lsvar
+from service.forecasting.lsvar import method as lsvar
+from service.forecasting.lsvar.method import Lsvar
+from service.forecasting.lsvar.stability import is_stable, largest_roots
 from service.forecasting.panel import Panel
-from service.forecasting.stability import is_stable, largest_roots
 from tests.support.shared import shared_json
 
 

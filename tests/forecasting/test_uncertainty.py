@@ -4,7 +4,7 @@ from scipy.signal import lfilter
 from statsmodels.api import OLS
 
 from service.forecasting.forecaster import Task
-from service.forecasting.lsvar import Lsvar
+from service.forecasting.lsvar.method import Lsvar
 from service.forecasting.no_change import NoChange
 from service.forecasting.panel import Panel
 

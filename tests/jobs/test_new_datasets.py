@@ -6,8 +6,8 @@ import orjson
 import pytest
 
 from service.examples.dataset import example_dataset
-from service.jobs.execution import execute
 from service.jobs.kinds import KINDS
+from service.queue.execution import execute
 from service.settings import Settings
 from service.storage import datasets, jobs
 from service.storage.database import Database

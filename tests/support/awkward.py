@@ -6,7 +6,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from service.economy.tables import FINAL_USES, Dataset, Sector, Table
-from service.projection.scenario import Known, Macro, Scenario
+from service.projection.assumptions.path import Known, Macro, Scenario
 from tests.support.shared import shared_json
 
 

@@ -5,14 +5,14 @@ import sys
 from pathlib import Path
 
 from service.errors import InputError
-from service.formats.options import ImportOptions
+from service.formats.files.options import ImportOptions
 from tests.support.files import openers, read
 
 
 def digest(arguments):
     files = {Path(name).name: Path(name).read_bytes() for name in arguments if name != "--series"}
     if "--series" in arguments:
-        from service.formats.panels import read_panel
+        from service.formats.panels.importing import read_panel
 
         panel, _ = read_panel(openers(files), ImportOptions())
         return panel.index[0], panel.index[-1], panel.names, hashlib.sha256(panel.values.tobytes()).hexdigest()

@@ -5,8 +5,8 @@ from functools import partial
 
 import xlsxwriter
 
-from service.formats.importing import read_dataset
-from service.formats.options import ImportOptions
+from service.formats.files.options import ImportOptions
+from service.formats.tables.importing import read_dataset
 from tests.support.shared import SHARED, shared_path
 
 

@@ -87,7 +87,7 @@ async def import_series(request: Request, upload: Annotated[SeriesUpload, File()
 @router.get("/datasets/template", tags=["Datasets"], **downloads(XLSX))
 def get_template() -> Response:
     """A workbook to fill in with your own tables. It holds a small synthetic example, and imports as it stands."""
-    from service.formats.template import template_workbook
+    from service.formats.exports.template import template_workbook
 
     return download(template_workbook(), XLSX, "sectoral-template.xlsx")
 

@@ -9,11 +9,11 @@ from typing import Any, Literal
 from api_schemas.projections import KnownValue, MacroYear
 from service.commands.client.terminal import say
 from service.errors import InputError
-from service.formats.numerals import DecimalMark, is_nothing
-from service.formats.options import ImportOptions
-from service.formats.report import Report
-from service.formats.sheets import Sheet, folded, label
-from service.formats.sources import open_sources
+from service.formats.files.numerals import DecimalMark, is_nothing
+from service.formats.files.options import ImportOptions
+from service.formats.files.report import Report
+from service.formats.files.sheets import Sheet, folded, label
+from service.formats.files.sources import open_sources
 
 _FIELDS = {"macro": MacroYear.model_fields, "known": KnownValue.model_fields}
 

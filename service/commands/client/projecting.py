@@ -9,7 +9,7 @@ from service.commands.client.assumptions import read_rows, strict_json
 from service.commands.client.connection import connected, find_source
 from service.commands.client.exporting import save
 from service.commands.client.terminal import figure, progress_bar, say, show_json, show_table, warn
-from service.formats.numerals import DecimalMark
+from service.formats.files.numerals import DecimalMark
 
 _MEASURES = {"gva_share": "shares of value added", "output_share": "shares of output", "value": "the series"}
 

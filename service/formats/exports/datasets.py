@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from service.economy.tables import MATRICES, Dataset
-from service.formats.dataset_workbook import dataset_workbook, sheet_size
+from service.formats.exports.dataset_workbook import dataset_workbook, sheet_size
 from service.formats.exports.delimited import Value, csv_file
 from service.formats.exports.workbook import require_room
-from service.formats.readers.own.tidy import TIDY_HEADER
+from service.formats.tables.own.tidy import TIDY_HEADER
 
 
 def _rows(dataset: Dataset) -> Iterator[tuple[Value, ...]]:

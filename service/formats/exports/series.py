@@ -3,10 +3,10 @@
 from math import isnan
 
 from service.forecasting.panel import Panel
-from service.formats.dataset_workbook import spelt
-from service.formats.exported_panels import CODES, MARK, TIDY_HEADER
+from service.formats.exports.dataset_workbook import spelt
 from service.formats.exports.delimited import Value, csv_file
 from service.formats.exports.workbook import Grid, workbook_file
+from service.formats.panels.exported import CODES, MARK, TIDY_HEADER
 
 
 def series_csv(panel: Panel) -> bytes:

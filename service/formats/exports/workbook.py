@@ -10,7 +10,7 @@ from typing import Any
 import xlsxwriter
 
 from service.errors import InputError
-from service.formats.dataset_workbook import Exact
+from service.formats.exports.dataset_workbook import Exact
 from service.formats.exports.delimited import Value
 
 AMOUNT, PERCENT, RATIO = "#,##0.00", "0.00%", "0.0000"

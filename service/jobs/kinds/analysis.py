@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from api_schemas.analysis import AnalysisRequest, AnalysisResult
+from service.analysis.linkages import extraction_loss, ghosh_inverse, linkages, one_sided_losses
+from service.analysis.multipliers import Households, Model, closed_inverse
 from service.arrays import ratio
-from service.economy.linkages import extraction_loss, ghosh_inverse, linkages, one_sided_losses
-from service.economy.multipliers import Households, Model, closed_inverse
 from service.jobs.economy import Economy
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome

@@ -12,17 +12,17 @@ from api_schemas.backtest import BacktestRequest, BacktestResult
 from api_schemas.forecasters import AverageForecast, ForecastMethod
 from api_schemas.projections import ProjectionMethod
 from api_schemas.system import SystemMethod
+from service.backtest import in_sample
+from service.backtest.comparison import compare
+from service.backtest.origins import Origin, origins
+from service.backtest.series import SeriesTrials
+from service.backtest.tables import TOTALS, TableTrials
 from service.economy.tables import Outline
 from service.errors import InputError, Notice, listing
 from service.forecasting.periods import positions
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
 from service.jobs.methods import forecaster, projection_method
-from service.projection.backtest import in_sample
-from service.projection.backtest.comparison import compare
-from service.projection.backtest.origins import Origin, origins
-from service.projection.backtest.series import SeriesTrials
-from service.projection.backtest.tables import TOTALS, TableTrials
 
 _PROJECTION_METHOD: TypeAdapter[ProjectionMethod] = TypeAdapter(ProjectionMethod)
 _FORECAST_METHOD: TypeAdapter[ForecastMethod] = TypeAdapter(ForecastMethod)

@@ -3,8 +3,8 @@
 from typing import Any
 
 from api_schemas.decomposition import DecompositionRequest, DecompositionResult
+from service.analysis.decomposition import decompose, factors
 from service.arrays import Array
-from service.economy.decomposition import decompose, factors
 from service.economy.tables import SATELLITE, Table
 from service.errors import InputError, Notice, listing
 from service.jobs.economy import Economy

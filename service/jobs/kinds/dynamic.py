@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from api_schemas.dynamic import DynamicRequest, DynamicResult
+from service.analysis.dynamic.capital import without_negatives
+from service.analysis.dynamic.model import Model, Recursion, exogenous_demand, misallocated
 from service.arrays import Array, ratio
-from service.economy.capital import without_negatives
-from service.economy.dynamic import Model, Recursion, exogenous_demand, misallocated
 from service.economy.leontief import require_productive
 from service.economy.tables import Table
 from service.errors import InputError, Notice, listing

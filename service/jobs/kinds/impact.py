@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from api_schemas.impact import ImpactRequest, ImpactResult
+from service.analysis.impact import Effects, held_coefficients, implied_demand, output_effects, price_effects
 from service.arrays import Array, ratio
-from service.economy.impact import Effects, held_coefficients, implied_demand, output_effects, price_effects
 from service.economy.leontief import require_productive
 from service.jobs.economy import Economy
 from service.jobs.inputs import Inputs

@@ -2,7 +2,7 @@
 
 from api_schemas.forecast import ForecastResult, LsvarRequest
 from service.forecasting.forecaster import require_complete
-from service.forecasting.lsvar import Lsvar
+from service.forecasting.lsvar.method import Lsvar
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
 from service.jobs.kinds.forecast import checked_panel, outcome

@@ -8,8 +8,8 @@ from service.errors import InputError, options_at
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
 from service.jobs.methods import projection_method
+from service.projection.assumptions.path import Known, Macro, Scenario
 from service.projection.method import Options, Projection
-from service.projection.scenario import Known, Macro, Scenario
 from service.projection.structure import sector_groups
 
 _LAST_YEAR = 9999

@@ -1,0 +1,1 @@
+"""Taking inflation out: constant prices, chain-linked volumes and price indices."""

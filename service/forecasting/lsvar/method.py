@@ -1,0 +1,165 @@
+"""The longest stable autoregression (Dobrescu 2018, I.6.1), which is univariate despite its name."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from service.arrays import Array, Progress
+from service.errors import InputError, Notice, json_pointer, listing
+from service.forecasting.forecaster import Forecast, Task, require_complete, require_history
+from service.forecasting.lsvar.autoregression import RANK_TOLERANCE, fit_orders
+from service.forecasting.lsvar.stability import is_stable, largest_roots
+from service.forecasting.panel import Panel, Period, varies
+from service.forecasting.periods import require_consecutive
+from service.forecasting.uncertainty import autoregression_margin, random_walk_margin
+
+Positions = NDArray[np.intp]
+
+_ORDERS_AT_ONCE = 16
+_CELLS_AT_ONCE = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Models:
+    """The chosen autoregressions. `coefficients` has shape (longest, k), lag 1 first, padded with zeros."""
+
+    lags: Positions
+    intercepts: Array
+    coefficients: Array
+
+
+@dataclass(frozen=True)
+class Lsvar:
+    """y(t) = c + φ1·y(t-1) + ... + φp·y(t-p) by OLS, with the largest p ≤ (T - 2) // 2 that is stable.
+
+    A series with no stable autoregression repeats its last value, and has 0 lags. `max_lags` lowers the start of the
+    search; `lags` sets p outright for the series that it names.
+    """
+
+    max_lags: int | None = None
+    lags: Mapping[str, int] = field(default_factory=dict)
+
+    def check(self, index: Sequence[Period], names: Sequence[str]) -> float:
+        require_history(index, 4, "lsvar")
+        require_consecutive(index, "lsvar")
+        present = set(names)
+        for name, lags in self.lags.items():
+            pointer = json_pointer("lags", name)
+            if name not in present:
+                detail = f"lags names {name!r}, which is not a series. The series are {listing(names)}."
+                raise InputError("unknown_series", detail, pointer)
+            require_history(index, 2 * lags + 2, f"lsvar with {lags} lags for {name}", pointer)
+        longest = max([self._longest(len(index)), *self.lags.values()])
+        return 1e-9 * len(names) * len(index) * longest**2 * (1 + longest / _ORDERS_AT_ONCE)
+
+    def forecast(self, panel: Panel, task: Task) -> Forecast:
+        require_complete(panel, "lsvar")
+        models = self._fit(panel, task.progress)
+        roots = largest_roots(models.coefficients)
+        by_series = np.ascontiguousarray(models.coefficients.T)
+        described = zip(panel.names, models.lags.tolist(), models.intercepts.tolist(), roots.tolist(), strict=True)
+        recursion = models.coefficients.copy()
+        recursion[0, models.lags == 0] = 1.0
+        values = _extend(panel, models.intercepts, recursion, task)
+        margin = _margin(panel, models, values, task.interval_level) if task.interval_level else None
+        return Forecast(
+            values=values,
+            lower=None if margin is None else values - margin,
+            upper=None if margin is None else values + margin,
+            models={
+                name: {
+                    "method": "lsvar",
+                    "lags": lags,
+                    "intercept": intercept if lags else None,
+                    "coefficients": by_series[k, :lags],
+                    "largest_root": root if lags else None,
+                }
+                for k, (name, lags, intercept, root) in enumerate(described)
+            },
+            warnings=tuple(self._warnings(panel, models.lags, roots)),
+            fitted=_fitted(panel.values, models, recursion) if task.in_sample else None,
+        )
+
+    def _longest(self, periods: int) -> int:
+        longest = (periods - 2) // 2
+        return longest if self.max_lags is None else min(longest, self.max_lags)
+
+    def _fit(self, panel: Panel, progress: Progress) -> _Models:
+        periods, count = panel.values.shape
+        given = np.array([self.lags.get(name, -1) for name in panel.names]) if self.lags else np.full(count, -1)
+        longest = self._longest(periods)
+        room = max(longest, int(given.max()), 1)
+        models = _Models(np.zeros(count, dtype=np.intp), np.zeros(count), np.zeros((room, count)))
+        for order in range(longest, 0, -_ORDERS_AT_ONCE):
+            searching = np.flatnonzero((given < 0) & (models.lags == 0))
+            _choose(models, panel.values, searching, order, min(order, _ORDERS_AT_ONCE), stable_only=True)
+            progress(1 - max(order - _ORDERS_AT_ONCE, 0) / longest)
+        for order in set(self.lags.values()) - {0}:
+            _choose(models, panel.values, np.flatnonzero(given == order), order, 1, stable_only=False)
+        for k in np.flatnonzero(given > models.lags):
+            raise InputError(
+                "collinear_lags",
+                f"{panel.names[k]} varies too little to estimate {given[k]} lags. Ask for fewer, or leave it to lsvar.",
+                json_pointer("lags", panel.names[k]),
+            )
+        return _Models(models.lags, models.intercepts, models.coefficients[: max(models.lags.max(), 1)])
+
+    def _warnings(self, panel: Panel, lags: Positions, roots: Array) -> Iterator[Notice]:
+        for k in np.flatnonzero(lags == 0):
+            name, series = panel.names[k], panel.values[:, k]
+            if name not in self.lags and varies(series, RANK_TOLERANCE):
+                yield Notice("no_stable_model", f"{name} has no stable autoregression, so its last value is repeated.")
+        for name, asked in self.lags.items():
+            if (root := roots[panel.names.index(name)]) >= 1:
+                message = f"{name} is unstable with the {asked} lags asked for: its largest root is {root:.4g}."
+                yield Notice("unstable_model", message)
+
+
+def _choose(models: _Models, values: Array, series: Positions, longest: int, orders: int, *, stable_only: bool) -> None:
+    """Record in `models` the longest acceptable fit of each of `series`, among `orders` orders from `longest` down."""
+    batch = max(_CELLS_AT_ONCE // ((longest + 2) * (len(values) + orders * longest)), 1)
+    for start in range(0, len(series), batch):
+        part = series[start : start + batch]
+        fits = fit_orders(values.take(part, axis=1), longest, orders)
+        acceptable = fits.full_rank & is_stable(fits.coefficients) if stable_only else fits.full_rank
+        found = np.flatnonzero(acceptable.any(axis=0))
+        first, chosen = acceptable.argmax(axis=0)[found], part[found]
+        models.lags[chosen] = longest - first
+        models.intercepts[chosen] = fits.intercepts[first, found]
+        models.coefficients[:longest, chosen] = fits.coefficients[first, :, found].T
+
+
+def _extend(panel: Panel, intercepts: Array, coefficients: Array, task: Task) -> Array:
+    """Forecast recursively. Shape (horizon, k)."""
+    order, oldest_first = len(coefficients), coefficients[::-1]
+    path = np.concatenate([panel.values[-order:], np.empty((task.horizon, len(intercepts)))])
+    with np.errstate(all="ignore"):
+        for step in range(task.horizon):
+            values = intercepts + np.einsum("pk,pk->k", oldest_first, path[step : step + order])
+            path[step + order] = task.normalized(values, step + 1)
+    for k in np.flatnonzero(~(np.abs(path) < 1e150).all(axis=0)):
+        detail = f"The forecast of {panel.names[k]} grows without bound. Shorten the horizon, or change its lags."
+        raise InputError("forecast_diverges", detail)
+    return path[order:]
+
+
+def _margin(panel: Panel, models: _Models, forecast: Array, level: float) -> Array:
+    """Half of each interval's width. A series with no lags is a random walk. Shape (horizon, k)."""
+    margin = random_walk_margin(panel, len(forecast), level)
+    for k in np.flatnonzero(models.lags):
+        coefficients = models.coefficients[: models.lags[k], k]
+        margin[:, k] = autoregression_margin(
+            panel.values[:, k], models.intercepts[k], coefficients, forecast[:, k], level
+        )
+    return margin
+
+
+def _fitted(values: Array, models: _Models, coefficients: Array) -> Array:
+    """One-step predictions of the history, NaN before a series has all its lags. Shape (T, k)."""
+    fitted = np.tile(models.intercepts, (len(values), 1))
+    for lag, weights in enumerate(coefficients, start=1):
+        fitted[lag:] += weights * values[:-lag]
+    fitted[np.arange(len(values))[:, None] < np.maximum(models.lags, 1)] = np.nan
+    return fitted

@@ -1,0 +1,1 @@
+"""From bytes to sheets of cells: archives, encodings, numerals, titles, and the report of what was read."""

@@ -1,0 +1,103 @@
+"""Find where a sheet of time series has its periods and its header."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from service.errors import InputError
+from service.formats.files.numerals import is_nothing, is_number
+from service.formats.files.sheets import Cell, Sheet, folded, label
+from service.formats.panels.period_labels import is_period
+
+_PERIOD_HEADING = re.compile(r"(sas|observation[_ ]|ref_)?dates?|years?|time([_ ]period)?|periods?|quarter|month|an")
+_PART_HEADINGS = {"quarter": "Q", "qtr": "Q", "month": "M"}
+# How far down a header is looked for, and how far across a column of periods.
+_REACH = 100
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Periods run down `column` below the row `header`, or, if `across`, along that row from `column` on."""
+
+    header: int
+    column: int
+    across: bool = False
+
+
+def heading(cell: Cell) -> str:
+    return folded(cell).rstrip(": ")
+
+
+def find_axis(sheet: Sheet) -> Axis | None:
+    rows = sheet.rows[:_REACH]
+    downs = [axis for column in range(min(len(rows[0]), _REACH)) if (axis := _down(sheet, column))] if rows else []
+    if named := [axis for axis in downs if _PERIOD_HEADING.fullmatch(heading(rows[axis.header][axis.column]))]:
+        return named[0]
+    across = next(filter(None, (_across(row, position) for position, row in enumerate(rows))), None)
+    if not across or not downs:
+        return across or next(iter(downs), None)
+    down = downs[0]
+    if down.column >= across.column:
+        return across
+    if down.header < across.header:
+        return down
+    detail = (
+        f"{sheet.place(across.header)} and the column of {sheet.place(down.header, down.column)} both look like "
+        "periods. Head a column of periods `period`, or give the series names that are not years."
+    )
+    raise InputError("ambiguous_layout", detail, "/files")
+
+
+def _across(row: list[Cell], position: int) -> Axis | None:
+    columns = [column for column, cell in enumerate(row) if is_period(cell)]
+    if len(columns) < 2 or columns[0] == 0:
+        return None
+    others = [cell for cell in row[columns[0] :] if not is_period(cell)]
+    return None if any(map(is_number, others)) else Axis(position, columns[0], across=True)
+
+
+def _down(sheet: Sheet, column: int) -> Axis | None:
+    """The header is the fullest row, and of those the highest, in the block above the first period."""
+    block: list[int] = []
+    interrupted = False
+
+    def fullness(position: int) -> tuple[bool, int]:
+        row = sheet.rows[position]
+        names = {cell for other, cell in enumerate(row) if other != column and cell != ""}
+        return bool(_PERIOD_HEADING.fullmatch(heading(row[column]))), len(names)
+
+    for position, row in enumerate(sheet.rows[:_REACH]):
+        if is_period(row[column]):
+            if block:
+                body = [line[column] for line in sheet.rows[position:] if sum(cell != "" for cell in line) > 1]
+                return Axis(_header(sheet, block, fullness), column) if _mostly_periods(body) else None
+        elif not any(cell != "" for other, cell in enumerate(row) if other != column):
+            interrupted = True
+        else:
+            # A title may hold a separator; a blank row then sets it apart from the header.
+            titles = interrupted and not any(map(is_number, row)) and not any(fullness(above)[0] for above in block)
+            block, interrupted = [*([] if titles else block), position], False
+    return None
+
+
+def _header(sheet: Sheet, block: list[int], fullness: Callable[[int], tuple[bool, int]]) -> int:
+    worded = [row for row in block if fullness(row)[0] or not any(map(is_number, sheet.rows[row]))]
+    return max(worded or block[:1], key=fullness)
+
+
+def _mostly_periods(cells: list[Cell]) -> bool:
+    filled = [cell for cell in cells if not is_nothing(cell)]
+    return 2 * sum(map(is_period, filled)) >= len(filled)
+
+
+def with_parts_joined(sheet: Sheet, axis: Axis) -> tuple[Sheet, int | None]:
+    """Write a `quarter` or `month` column into the column of years beside it. Also returns that column."""
+    for column, cell in enumerate(sheet.rows[axis.header]):
+        if column != axis.column and (letter := _PART_HEADINGS.get(heading(cell))):
+            rows = [list(row) for row in sheet.rows]
+            for row in rows[axis.header + 1 :]:
+                year, part = label(row[axis.column]), label(row[column])
+                if year.isdecimal() and part:
+                    row[axis.column] = f"{year} {letter if part.isdecimal() else ''}{part}"
+            return replace(sheet, rows=rows), column
+    return sheet, None

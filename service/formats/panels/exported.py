@@ -1,0 +1,90 @@
+"""Series in the two layouts that the service exports, read to the letter."""
+
+import csv
+import math
+import re
+from dataclasses import replace
+
+from service.errors import InputError
+from service.forecasting.panel import Period
+from service.forecasting.periods import check_index
+from service.formats.files.report import Report
+from service.formats.files.sheets import Sheet, label
+from service.formats.files.sources import Source
+from service.formats.panels.layouts import Column, transformation_code
+from service.formats.tables.own.vocabulary import text_of
+
+TIDY_HEADER = ("period", "series", "value", "transformation")
+MARK = "Sectoral time series"
+CODES = "transformation"
+_HEADER = 2
+
+
+def _period(sheet: Sheet, row: int, is_text: bool) -> Period:
+    text = label(sheet.rows[row][0])
+    period = int(text) if not is_text and re.fullmatch(r"-?[0-9]{1,9}|-?1000000000", text) else text
+    try:
+        check_index([period])
+    except InputError:
+        detail = f"{sheet.place(row, 0)}: {text!r:.60} is not a period. Write it like 2019, 2019Q3 or 2019-09."
+        raise InputError("invalid_period", detail, "/files") from None
+    return period
+
+
+def _name(text: str, place: str) -> str:
+    if not text or re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", text):
+        raise InputError("unnamed_series", f"{place} has values but no readable series name. Give it one.", "/files")
+    return text
+
+
+def _filled(sheet: Sheet, first: int) -> list[int]:
+    return [row for row in range(first, len(sheet.rows)) if any(cell != "" for cell in sheet.rows[row])]
+
+
+def tidy_columns(source: Source, report: Report) -> list[Column]:
+    """The series of a CSV file with `TIDY_HEADER`; none for any other file."""
+    start = source.head.splitlines()[:2]
+    if len(start) < 2 or start[0] != ",".join(TIDY_HEADER):
+        return []
+    sheet = source.sheets[0]
+    sheet = replace(sheet, decimal=sheet.decimal or ".")
+    rows = _filled(sheet, 1)
+    sheet.require_width(rows, len(TIDY_HEADER))
+    # A sheet's cells lose the spaces and line breaks of a name.
+    with source.text() as text:
+        try:
+            lines = list(csv.reader(text))
+        except csv.Error:
+            lines = []
+    if [len(line) for line in lines] != sheet.widths:
+        lines = [[label(cell) for cell in row] for row in sheet.rows]
+    values, quoted = sheet.numbers(rows, [2], math.nan)[:, 0], start[1].startswith('"')
+    first_rows = {sheet.rows[row][0]: row for row in reversed(rows)}
+    periods = {cell: _period(sheet, row, quoted) for cell, row in first_rows.items()}
+    groups: dict[tuple[str, int | None], list[int]] = {}
+    for position, row in enumerate(rows):
+        groups.setdefault((lines[row][1].removeprefix("'"), transformation_code(sheet, row, 3)), []).append(position)
+    report.recognise(sheet.title, "The tidy layout: a row per series and period.")
+    columns = []
+    for (name, code), positions in groups.items():
+        place, own = sheet.place(rows[positions[0]]), [periods[sheet.rows[rows[at]][0]] for at in positions]
+        columns.append(Column(_name(name, place), place, own, values[positions], code))
+    return columns
+
+
+def marked_columns(sheet: Sheet, report: Report) -> list[Column]:
+    """The series of a sheet with `MARK` under its title; none for any other sheet."""
+    if len(sheet.rows) <= _HEADER + 1 or sheet.rows[_HEADER - 1][:1] != [MARK]:
+        return []
+    rows = _filled(sheet, _HEADER + 1)
+    codes = rows.pop(0) if rows and sheet.rows[rows[0]][0] == CODES else None
+    if not rows:
+        return []
+    used = [at for at in range(1, len(sheet.rows[0])) if any(row[at] != "" for row in sheet.rows[_HEADER:])]
+    periods = [_period(sheet, row, not sheet.delimiter and isinstance(sheet.rows[row][0], str)) for row in rows]
+    report.recognise(sheet.title, "An exported sheet, with periods down the rows.")
+    columns = []
+    for column, values in zip(used, sheet.numbers(rows, used, math.nan).T, strict=True):
+        place, code = sheet.place(_HEADER, column), None if codes is None else transformation_code(sheet, codes, column)
+        columns.append(Column(_name(text_of(sheet.rows[_HEADER][column]), place), place, periods, values, code))
+    return columns

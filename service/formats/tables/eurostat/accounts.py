@@ -1,0 +1,185 @@
+"""One year's table from its cells, checked against the totals among them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import reduce
+
+import numpy as np
+
+from service.arrays import Array
+from service.economy.tables import FINAL_USES, Table
+from service.errors import Notice, listing
+from service.formats.files.report import Report
+from service.formats.tables.eurostat.codes import is_accounting
+from service.formats.tables.eurostat.observations import Cells
+
+
+class UnusableYearError(Exception):
+    """Why a year gives no table."""
+
+
+def _has_flows(cells: Cells) -> bool:
+    return any(abs(value) > 0 and not any(map(is_accounting, key)) for key, value in cells.items())
+
+
+def _require_whole_imports(beside: Cells, imported: Cells) -> None:
+    for axis, name in enumerate(("row", "column")):
+        lost = {key[axis] for key in beside} - {key[axis] for key in imported}
+        if "TOTAL" in lost and (sectors := sorted(code for code in lost if not is_accounting(code))):
+            raise UnusableYearError(f"its IMP table has no {name} for {listing(sectors)}, so it is cut short")
+
+
+def chosen_flows(by_flow: Mapping[str, Cells], domestic: bool) -> tuple[Cells, str]:
+    """The cells of the total or the domestic table, and how they were got."""
+    held = {flow for flow, cells in by_flow.items() if _has_flows(cells)}
+    own, other, sign = ("DOM", "TOTAL", -1) if domestic else ("TOTAL", "DOM", 1)
+    if own in held:
+        cells, origin = dict(by_flow[own]), own
+    elif {other, "IMP"} <= held:
+        _require_whole_imports(by_flow[other], by_flow["IMP"])
+        cells, origin = dict(by_flow[other]), f"{other} {'less' if domestic else 'plus'} IMP"
+        for key, value in by_flow["IMP"].items():
+            if (key[0] == "TOTAL" or not is_accounting(key[0])) and not math.isnan(value):
+                cells[key] = cells.get(key, 0.0) + sign * value
+    elif other in held:
+        way_out = f"Set `flow` to '{'total' if domestic else 'domestic'}'"
+        raise UnusableYearError(f"it has {other} flows, but neither {own} nor IMP. {way_out}")
+    else:
+        raise UnusableYearError("it holds no flows between sectors" + (", other than imports" if held else ""))
+    # Output and primary inputs are the same in both tables, and some countries give them in only one.
+    for flow in (own, other):
+        for key, value in by_flow.get(flow, {}).items():
+            if key[0] != "TOTAL" and is_accounting(key[0]) and math.isnan(cells.get(key, math.nan)):
+                cells[key] = value
+    return cells, origin
+
+
+def _sum(*parts: Array) -> Array:
+    """NaN only where every part is."""
+    return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+
+
+def _first(*ways: Array) -> Array:
+    """Each element from the first way that gives it. A way that gives only zeros may be a blank, so it yields."""
+    telling = [way for way in ways if np.nansum(np.abs(way)) > 0] or ways
+    return reduce(lambda known, way: np.where(np.isnan(known), way, known), telling)
+
+
+class _Grid:
+    """Cells by sector, with NaN where there is no figure. `members` has each sector's codes."""
+
+    def __init__(self, cells: Cells, members: Sequence[Sequence[str]]) -> None:
+        self.cells, self.members = cells, members
+
+    def block(self, rows: Sequence[Sequence[str]], columns: Sequence[Sequence[str]]) -> Array:
+        across = [code for codes in columns for code in codes]
+        values = np.array([[self.cells.get((row, to), np.nan) for to in across] for codes in rows for row in codes])
+        given, sums = ~np.isnan(values), np.nan_to_num(values)
+        for axis, groups in enumerate((rows, columns)):
+            starts = np.cumsum([0, *map(len, groups)])[:-1]
+            given, sums = np.logical_or.reduceat(given, starts, axis), np.add.reduceat(sums, starts, axis)
+        return np.where(given, sums, np.nan)
+
+    def row(self, code: str) -> Array:
+        return np.asarray(self.block([[code]], self.members)[0])
+
+    def column(self, code: str) -> Array:
+        return np.asarray(self.block(self.members, [[code]])[:, 0])
+
+
+def _final_uses(grid: _Grid) -> dict[str, Array]:
+    of = grid.column
+    household, inventories = _sum(of("P3_S14"), of("P3_S15")), _first(of("P5M"), _sum(of("P52"), of("P53")))
+    return {
+        "household": _first(household, of("P3") - of("P3_S13")),
+        "government": _first(of("P3_S13"), of("P3") - household),
+        "gfcf": _first(of("P51G"), of("P5") - inventories),
+        "inventories": _first(inventories, of("P5") - of("P51G")),
+        "exports": _first(of("P6"), of("P6_B0") + of("P6_D0"), of("P6_S21") + of("P6_S22")),
+    }
+
+
+def _require_both_axes(grid: _Grid, codes: Sequence[str]) -> None:
+    """A file cut at a line end, or filtered, has sectors on one axis only, and has lost that axis's total."""
+    filled = {code for key, value in grid.cells.items() if abs(value) > 0 for code in key}
+    for axis, name in enumerate(("row", "column")):
+        present = {key[axis] for key in grid.cells if not is_accounting(key[1 - axis])}
+        absent = [
+            code
+            for code, members in zip(codes, grid.members, strict=True)
+            if filled.intersection(members) and not present.intersection(members)
+        ]
+        if absent and "TOTAL" not in present:
+            raise UnusableYearError(f"it has no {name} for {listing(absent)}, so it is cut short or filtered")
+
+
+def build_table(
+    year: int, cells: Cells, imported: Cells | None, members: Mapping[str, Sequence[str]], report: Report
+) -> Table:
+    """`imported` is the year's IMP table, which may be empty; None makes a domestic table, without imports."""
+    codes, grid = list(members), _Grid(cells, list(members.values()))
+    _require_both_axes(grid, codes)
+    of = grid.row
+    flows = grid.block(grid.members, grid.members)
+    vectors = _final_uses(grid)
+    vectors["output"] = _first(of("P1"), of("P2_ADJ") + of("B1G"), of("TS_BP") - of("P7"))
+    if not np.nansum(np.abs(vectors["output"])):
+        raise UnusableYearError("it has no output (row P1), so it is cut short or filtered")
+    income = of("D1") + of("D29X39") + of("B2A3G")
+    vectors["value_added"] = _first(of("B1G"), income, of("P1") - of("P2_ADJ"))
+    if np.nansum(np.abs(of("D1"))):
+        vectors["wages"] = of("D1")
+    if imported is not None:
+        imports = _Grid(imported, grid.members)
+        uses = _sum(*imports.block(grid.members, grid.members).T, *_final_uses(imports).values())
+        by_origin = of("P7_B0") + of("P7_D0")
+        vectors["imports"] = _first(of("P7"), by_origin, imports.column("TU"), of("TS_BP") - of("P1"), uses)
+    given = {name: np.nan_to_num(vector) for name, vector in vectors.items() if not np.isnan(vector).all()}
+    table = Table.from_arrays(year, {"flows": np.nan_to_num(flows), **given})
+    balanced = _check(table, grid, codes, imported is None, report)
+    _report_gaps(table, flows, vectors["output"], grid, codes, balanced, report)
+    return table
+
+
+def _check(table: Table, grid: _Grid, codes: Sequence[str], domestic: bool, report: Report) -> bool:
+    flows, given = table.flows, table.arrays()
+    decimals = next((places for places in range(3) if np.allclose(flows, flows.round(places), 0, 1e-7)), 3)
+    # Rounding errors are independent, so their sum grows with the root of their number.
+    rounding = 1.5 * 10.0**-decimals * math.sqrt(len(codes))
+    by_sector = {
+        "flows by column = row TOTAL": (flows.sum(axis=0), grid.row("TOTAL")),
+        "flows by row = column TOTAL": (flows.sum(axis=1), grid.column("TOTAL")),
+    }
+    other_inputs = grid.row("D21X31") + (grid.row("IMP") if domestic else 0)
+    if table.value_added is not None and not np.isnan(other_inputs).all():
+        inputs = flows.sum(axis=0) + np.nan_to_num(other_inputs) + table.value_added
+        by_sector["intermediate inputs + taxes + value added = output"] = (inputs, table.output)
+    if all(name in given for name in FINAL_USES) and (domestic or "imports" in given):
+        uses = flows.sum(axis=1) + sum(given[name] for name in FINAL_USES) - given.get("imports", 0)
+        by_sector["intermediate uses + final uses - imports = output"] = (uses, table.output)
+    results = [report.compare(table.year, name, *sides, codes, rounding) for name, sides in by_sector.items()]
+    for name, row in (("flows", "TOTAL"), ("output", "P1"), ("value_added", "B1G")):
+        if name in given:
+            identity, stated = f"sum of {name} = row {row}, column TOTAL", grid.cells.get((row, "TOTAL"), np.nan)
+            slack = rounding * math.sqrt(given[name].size / len(codes))
+            results.append(report.compare(table.year, identity, given[name].sum(), stated, None, slack))
+    return all(results)
+
+
+def _report_gaps(
+    table: Table, flows: Array, output: Array, grid: _Grid, codes: Sequence[str], balanced: bool, report: Report
+) -> None:
+    year, gaps = table.year, int(np.isnan(flows).sum())
+    if gaps and not balanced:
+        message = f"In {year}, {gaps:,} of {flows.size:,} flows are suppressed or missing, and count as zero."
+        stated = grid.cells.get(("TOTAL", "TOTAL"), np.nan)
+        stated = float(np.nansum(grid.row("TOTAL"))) if math.isnan(stated) else stated
+        if stated > 0 and (short := stated - table.flows.sum()) > 0:
+            message += f" The table is {short:,.6g} ({short / stated:.2%}) short of its own total, {stated:,.7g}."
+        report.warn(Notice("suppressed_cells", message, year))
+    elif gaps:
+        report.leave_out(str(year), "Flows that are suppressed or missing count as zero.")
+    active = table.flows.any(axis=0) | table.flows.any(axis=1)
+    if unknown := [code for code, lacks in zip(codes, np.isnan(output) & active, strict=True) if lacks]:
+        message = f"In {year}, the output of {listing(unknown)} is suppressed or missing, and counts as zero."
+        report.warn(Notice("suppressed_cells", message, year, unknown[0]))

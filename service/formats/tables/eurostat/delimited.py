@@ -1,0 +1,194 @@
+"""SDMX-CSV, with one value to a line, and Eurostat's TSV, with one year to a column; as text or in a workbook."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+from operator import itemgetter
+
+from service.errors import InputError, Notice
+from service.formats.files.report import Report
+from service.formats.files.sheets import Cell, Sheet, label
+from service.formats.files.sources import Source
+from service.formats.tables.eurostat.codes import ROLE_OF, code_of
+from service.formats.tables.eurostat.observations import MISSING, Observations
+
+_TITLE_LINES = 50
+
+
+@dataclass(frozen=True)
+class Header:
+    """`roles` and `years` give positions in a line whose cell `packed`, such as `unit,geo\\time`, is split up."""
+
+    line: int
+    delimiter: str
+    cells: Sequence[Cell]
+    packed: int | None
+    names: list[str]
+    roles: dict[str, int]
+    years: dict[int, str]
+
+
+def _unpacked(cells: Sequence[Cell], packed: int | None) -> Sequence[Cell]:
+    return cells if packed is None else [*cells[:packed], *label(cells[packed]).split(","), *cells[packed + 1 :]]
+
+
+def _header(cells: Sequence[Cell], line: int, delimiter: str) -> Header | None:
+    cells = list(cells)
+    while cells and not label(cells[-1]).strip():
+        cells.pop()
+    packed = next((at for at, cell in enumerate(cells) if "\\" in label(cell) and "," in label(cell)), None)
+    names = [code_of(cell).partition("\\")[0] for cell in _unpacked(cells, packed)]
+    # Where a column of labels has a dimension's name, as `Time` has, it follows the codes.
+    roles = {ROLE_OF[name]: at for at, name in reversed(list(enumerate(names))) if name in ROLE_OF}
+    years = {at: name for at, name in enumerate(names) if name[:4].isdigit()}
+    if {"row", "column"} <= roles.keys() and ("value" in roles or years):
+        return Header(line, delimiter, cells, packed, names, roles, {} if "value" in roles else years)
+    return None
+
+
+def text_header(lines: Iterable[str]) -> Header | None:
+    for number, line in enumerate(islice(lines, _TITLE_LINES), 1):
+        for delimiter in "\t;,|":
+            try:
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            except csv.Error:
+                continue
+            if header := _header(cells, number, delimiter):
+                return header
+    return None
+
+
+def _first_column(sheet: Sheet) -> Iterator[str]:
+    return (label(row[0]) + "\n" for row in sheet.rows)
+
+
+def sheet_header(sheet: Sheet) -> Header | None:
+    """A spreadsheet that expects another separator leaves each line whole, in the first column."""
+    if len(sheet.rows[0]) == 1:
+        return text_header(_first_column(sheet))
+    return next(filter(None, (_header(row, at, "") for at, row in enumerate(sheet.rows[:_TITLE_LINES], 1))), None)
+
+
+def recognises(source: Source) -> bool:
+    if source.is_workbook:
+        return any(map(sheet_header, source.sheets))
+    return text_header(io.StringIO(source.head, newline="")) is not None
+
+
+def read(source: Source, found: Observations, report: Report) -> None:
+    if not source.is_workbook:
+        header = text_header(io.StringIO(source.head, newline=""))
+        assert header
+        with source.text() as text:
+            _Parser(source.name, source.name, header, found, report).read_lines(text)
+        return
+    for sheet in source.sheets:
+        if (header := sheet_header(sheet)) is None:
+            report.leave_out(sheet.title, "A sheet without Eurostat's dimensions.")
+        elif header.delimiter:
+            _Parser(source.name, sheet.title, header, found, report).read_lines(_first_column(sheet))
+        else:
+            _Parser(source.name, sheet.title, header, found, report).read_rows(sheet.rows)
+
+
+class _Parser:
+    def __init__(self, file: str, title: str, header: Header, found: Observations, report: Report) -> None:
+        self.title, self.header, self.found, self.report = title, header, found, report
+        self.line, self.last_line = header.line, "\n"
+        self.dataflows = found.dataflows[file]
+        self.unwanted: set[Cell] = set()
+        found.axes.add((header.names[header.roles["row"]], header.names[header.roles["column"]]))
+        report.recognise(title, "Eurostat's TSV layout." if header.years else "Eurostat's SDMX-CSV layout.")
+
+    def place(self, line: int | None = None) -> str:
+        return f"{self.title}, {'line' if self.header.delimiter else 'row'} {line or self.line}"
+
+    def read_rows(self, rows: Sequence[Sequence[Cell]]) -> None:
+        def numbered() -> Iterator[Sequence[Cell]]:
+            for row in rows[self.header.line :]:
+                self.line += 1
+                yield row
+
+        self._collect(numbered())
+
+    def read_lines(self, lines: Iterable[str]) -> None:
+        header = self.header
+        try:
+            self._collect(csv.reader(self._wanted(lines), delimiter=header.delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            detail = f"{self.place()} is not a row of a table ({error}). Check its quotation marks."
+            raise InputError("corrupt_file", detail, "/files") from None
+        ends_in_value = header.years or header.roles["value"] == len(header.names) - 1
+        if ends_in_value and self.last_line[-1:].isdigit():
+            message = f"{self.place()} has no line end. If the file was cut short, its last number is wrong."
+            self.report.warn(Notice("possibly_truncated", message))
+
+    def _wanted(self, lines: Iterable[str]) -> Iterator[str]:
+        """Most lines of a large file are other countries', and looking at their end alone is enough to drop them."""
+        header, unwanted = self.header, self.unwanted
+        delimiter, splits = header.delimiter, len(header.names) - header.roles.get("geo", 0)
+        number, line = header.line, "\n"
+        for number, line in enumerate(islice(lines, header.line, None), header.line + 1):
+            if unwanted and len(end := line.rsplit(delimiter, splits)) > splits and end[1] in unwanted:
+                continue
+            self.line = number
+            yield line
+        self.line, self.last_line = number, line
+
+    def _fitted(self, row: Sequence[Cell]) -> Sequence[Cell] | None:
+        """The row with one cell for each of the header's names; None for a blank row or a repeated header."""
+        header = self.header
+        width = len(header.cells)
+        if not any(label(cell).strip() for cell in row):
+            return None
+        if len(row) >= width and not any(label(cell).strip() for cell in row[width:]):
+            cells = _unpacked(row[:width], header.packed)
+            if len(cells) == len(header.names):
+                return cells
+        detail = (
+            f"{self.place()} does not have the header's {len(header.names)} fields. "
+            "The file is cut short, or the line has a missing or stray separator."
+        )
+        raise InputError("ragged_row", detail, "/files")
+
+    def _collect(self, rows: Iterable[Sequence[Cell]]) -> None:
+        header, found, place = self.header, self.found, self.place
+        roles, width, keep = header.roles, len(header.names), found.pending.append
+        code: Callable[[Cell], str] = cache(code_of)
+        year_of = cache(lambda cell: found.year(code_of(cell), place()))
+        years = [(at, year) for at, name in header.years.items() if (year := year_of(name))]
+        if not header.years and "year" not in roles and found.options.year is None:
+            raise InputError("year_required", f"{place()} has no TIME_PERIOD column. Set `year`.", "/year")
+        # A dimension that the file lacks is read from a blank cell added at the end.
+        series = itemgetter(*(roles.get(role, -1) for role in ("geo", "unit", "row", "column", "flow")))
+        notes = itemgetter(*(roles.get(role, -1) for role in ("year", "flag", "confidentiality", "dataflow")))
+        row_name = header.names[roles["row"]]
+        for row in rows:
+            plain = header.packed is None and len(row) == width and row[0] != ""
+            if (fitted := row if plain else self._fitted(row)) is None:
+                continue
+            cells = [*fitted, ""]
+            geo, unit, supplier, user, flow = map(code, series(cells))
+            if supplier == row_name:
+                continue
+            if not found.takes(geo, unit, supplier, user):
+                if header.packed is None and found.has_flows and not found.geo.takes(geo):
+                    self.unwanted.add(cells[roles["geo"]])
+                continue
+            key = found.key(supplier, user, place)
+            flow = found.flow(flow if "flow" in roles else "TOTAL", place)
+            for at, held in years:
+                keep((held, flow, key, cells[at], self.line))
+            if not header.years:
+                period, flag, confidential, dataflow = notes(cells)
+                self.dataflows.add(label(dataflow))
+                value = cells[roles["value"]]
+                if flag or confidential:
+                    found.flags.update(filter(str.isalpha, code(flag)[:4].lower()))
+                    value = MISSING if value == "" else value
+                if year := year_of(period) if "year" in roles else found.options.year:
+                    keep((year, flow, key, value, self.line))
+        found.settle(place, header.delimiter == "," or header.packed is not None)

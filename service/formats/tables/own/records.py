@@ -1,0 +1,103 @@
+"""A sheet with one value on each row, under a header."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from service.arrays import Array
+from service.errors import InputError, listing
+from service.formats.files.sheets import Cell, Sheet, label
+from service.formats.tables.own.vocabulary import words_of
+
+_ENDINGS = ("", " sector", " industry", " product", " code")
+_HEADINGS = {
+    "year": ("year", "time", "period", "time period", "rok", "jahr", "annee", "an"),
+    "row": [
+        name + ending
+        for name in ("row", "from", "supplier", "supplying", "origin", "source", "seller", "selling", "input")
+        for ending in _ENDINGS
+    ],
+    "column": [
+        name + ending
+        for name in ("column", "col", "to", "user", "using", "destination", "target", "buyer", "buying", "purchaser")
+        for ending in _ENDINGS
+    ],
+    "value": ("value", "values", "amount", "flow", "obs value", "hodnota"),
+    **{
+        name: (name.replace("_", " "),)
+        for name in ("variable", "sector", "sector_label", "sector_group", "unit", "prices")
+    },
+}
+_FIELDS = {heading: field for field, headings in _HEADINGS.items() for heading in headings}
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    sheet: Sheet
+    header: int
+    columns: Mapping[str, int]
+
+    @property
+    def tidy(self) -> bool:
+        return "row" not in self.columns
+
+    @cached_property
+    def rows(self) -> list[int]:
+        """Blank rows are skipped. A lone cell may be a note, or all that is left of a cut line: it is not skipped."""
+        cells = self.sheet.rows
+        rows = [row for row in range(self.header + 1, len(cells)) if any(cell != "" for cell in cells[row])]
+        if not rows:
+            raise InputError("empty_file", f"{self.sheet.title} has a header and no values.", "/files")
+        named = [column for column, cell in enumerate(cells[self.header]) if cell != ""]
+        self.sheet.require_width(rows, named[-1] + 1)
+        return rows
+
+    def texts(self, field: str) -> list[str]:
+        column = self.columns.get(field)
+        return ["" if column is None else label(self.sheet.rows[row][column]) for row in self.rows]
+
+    def place(self, index: int, field: str | None = None) -> str:
+        return self.sheet.place(self.rows[index], self.columns.get(field or ""))
+
+    def values(self) -> Array:
+        return self.sheet.numbers(self.rows, [self.columns["value"]])[:, 0]
+
+    def years(self) -> list[int]:
+        texts = [text.removesuffix(".0").removesuffix(",0") for text in self.texts("year")]
+        for text in dict.fromkeys(texts):
+            if not (text.isdecimal() and len(text) <= 4):
+                detail = f"{self.place(texts.index(text), 'year')}: {text!r:.60} is not a year. Correct or delete it."
+                raise InputError("bad_year", detail, "/files")
+        return [int(text) for text in texts]
+
+    def single(self, field: str, texts: list[str]) -> str | None:
+        """The one unit, or kind of prices, of all the rows."""
+        if len(found := [text for text in dict.fromkeys(texts) if text]) > 1:
+            detail = f"{self.place(texts.index(found[1]), field)}: the rows differ in {field} ({listing(found)})."
+            raise InputError(f"mixed_{field}", f"{detail} Import them apart.", "/files")
+        return found[0] if found else None
+
+    def repeated(self, index: int, earlier: int) -> InputError:
+        detail = (
+            f"{self.place(index)} gives the same cell as row {self.rows[earlier] + 1}. "
+            "Keep one value for each year, row and column."
+        )
+        return InputError("repeated_cell", detail, "/files")
+
+
+def _fields(cells: list[Cell]) -> list[tuple[str, int]]:
+    return [(field, column) for column, cell in enumerate(cells[:50]) if (field := _FIELDS.get(words_of(cell)))]
+
+
+def find_records(sheet: Sheet) -> Records | None:
+    for header, cells in enumerate(sheet.rows[:40]):
+        columns = dict(fields := _fields(cells))
+        if {"row", "column", "value"} <= set(columns) or {"variable", "sector", "column", "value"} <= set(columns):
+            if twice := [(field, column) for field, column in fields if columns[field] != column]:
+                field, column = twice[0]
+                detail = (
+                    f"{sheet.place(header, column)} and {cells[columns[field]]!r} both read as `{field}`. Rename one."
+                )
+                raise InputError("ambiguous_line", detail, "/files")
+            return Records(sheet, header, columns)
+    return None

@@ -1,0 +1,10 @@
+"""The readers of input-output tables, by the name that the `format` option gives them."""
+
+from service.formats.tables import eurostat, long, matrix, oecd, wiod
+from service.formats.tables.reader import Reader
+from service.formats.tables.supply_use import reader as supply_use
+
+# The first to recognise a file reads it, so the publishers' come before those of anyone's own table.
+READERS: dict[str, Reader] = {
+    module.READER.name: module.READER for module in (oecd, wiod, eurostat, supply_use, long, matrix)
+}

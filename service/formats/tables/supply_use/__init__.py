@@ -1,0 +1,1 @@
+"""Supply (or make) and use tables."""

@@ -1,0 +1,1 @@
+"""The caller's path and known values: checking them, and meeting them."""

@@ -1,0 +1,1 @@
+"""The projection methods. Each offers the interface in `service.projection.method`."""

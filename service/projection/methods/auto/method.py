@@ -1,0 +1,221 @@
+"""Move each sector's shares by weighted signals, meet what is known, and build the table around them."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from service.arrays import Array, Progress, ratio
+from service.economy.tables import Dataset, Outline
+from service.errors import Notice
+from service.projection.assumptions.known import Met, Pins, meet
+from service.projection.assumptions.path import Scenario
+from service.projection.completion import Technology
+from service.projection.intervals import Spread, Uncertainty
+from service.projection.method import Options, Projection, empty_sectors, implausible
+from service.projection.methods.auto.drivers import Drivers, saturated
+from service.projection.methods.auto.exposures import (
+    EXPORTS,
+    GFCF,
+    GOVERNMENT,
+    HOUSEHOLD,
+    INVENTORIES,
+    TOTALS,
+    change_of_totals,
+)
+from service.projection.methods.no_change import last_structure
+from service.projection.shares import LARGEST_MOVE, has_logarithm, moved, relative_change, step_size, summing_to_one
+from service.projection.structure import group_members, other_input_share
+
+CONSTANTS_FILE = Path(__file__).with_name("constants.json")
+# The most that one sector's change in its log GVA share counts for the others' output.
+LARGEST_SPILLOVER = 0.7
+
+SPREAD = Spread(gva=0.87, output=0.88)
+# The part of a value-added interval that is left when the four main totals are given.
+NARROWED_BY_TOTALS = 0.89
+_MAIN_TOTALS = [HOUSEHOLD, GOVERNMENT, GFCF, EXPORTS]
+_HISTORY = ("trend", "cycle", "margins")
+
+
+@cache
+def _constants() -> dict[str, dict[str, float]]:
+    constants: dict[str, dict[str, float]] = json.loads(CONSTANTS_FILE.read_text())
+    return constants
+
+
+def _weighted(signals: Mapping[str, Array], given: str) -> Array:
+    return np.asarray(sum(_constants()[given].get(name, 0.0) * signal for name, signal in signals.items()))
+
+
+def _by_cause(signals: Mapping[str, Array], given: str) -> Array:
+    """Shape (3, H, n), in the order of `_HISTORY`."""
+    causes: defaultdict[str, dict[str, Array]] = defaultdict(dict)
+    for name, signal in signals.items():
+        causes[name.split("/")[0]][name] = signal
+    return np.array([_weighted(causes[cause], given) for cause in _HISTORY])
+
+
+@dataclass(frozen=True)
+class Auto:
+    """It works from one table up, with gaps between years, and with or without final demand."""
+
+    def check(self, outline: Outline) -> float:
+        return 3e-11 * len(outline.codes) ** 3 * (len(outline.years) + 4)
+
+    def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> "FittedAuto":
+        return FittedAuto(dataset, options)
+
+
+@dataclass(frozen=True, eq=False)
+class _Share:
+    """One measure's shares in the last table, and their move by the sum of some causes."""
+
+    last: Array
+    size: Array
+
+    def move(self, causes: Array) -> tuple[Array, Array]:
+        """From changes in log shares (k, ..., n): the new shares, and each cause's part of the change in them."""
+        weights = self.size / self.size.sum()
+        causes = causes - (causes @ weights)[..., None]
+        total = causes.sum(axis=0)
+        share = moved(self.last, self.size, np.minimum(np.maximum(total, -LARGEST_MOVE), LARGEST_MOVE))
+        # A cause gets its part of the log change; keeping the sum at 1 is shared out likewise.
+        parts = causes * np.where(np.abs(total) > 1e-9, ratio(share - self.last, total), self.size)
+        size = np.where(has_logarithm(self.last), share, self.size)
+        parts -= parts.sum(axis=-1, keepdims=True) * (size / size.sum(axis=-1, keepdims=True))
+        return summing_to_one(share, size), parts
+
+
+class FittedAuto:
+    """Everything that no scenario changes is folded into a few arrays, so that `solve` is quick."""
+
+    def __init__(self, dataset: Dataset, options: Options) -> None:
+        self._years, self._codes = options.years(dataset.years), dataset.codes
+        base, last = last_structure(dataset, self._years[0]), dataset.tables[-1]
+        members = group_members(dataset.sectors)
+        self._technology = Technology(
+            base.coefficients, other_input_share(last), base.levels["output"], self._codes, members
+        )
+        self._gva = _Share(base.gva_share, step_size(base.gva_share, base.output_share))
+        self._output = _Share(base.output_share, base.output_share)
+        self._warnings = empty_sectors(dataset)
+
+        drivers = Drivers(dataset, np.arange(1.0, options.horizon + 1))
+        self._uncertainty = Uncertainty(drivers.history, options.interval_level)
+        self._held, self._ratios = drivers.exposures.held, drivers.exposures.ratios[-1]
+        self._alone, self._beside_totals = (_by_cause(drivers.gva_history, given) for given in ("nothing", "macro"))
+        self._responses = _weighted(drivers.gva_responses, "macro")
+        self._output_history = _by_cause(drivers.output_history, "gva")
+        self._elasticity = _weighted(drivers.output_elasticities, "gva")
+        self._usual = _constants()["gva"]["value_added/usual"]
+        self._spillovers = _weighted(drivers.output_spillovers, "gva")
+
+    @property
+    def models(self) -> Mapping[str, Mapping[str, Any]]:
+        responses = self._responses - (self._responses @ self._gva.size / self._gva.size.sum())[:, None]
+        return {
+            f"gva{code}": {
+                "method": "auto",
+                "responses": {name: responses[TOTALS.index(name), k] for name in self._held},
+                "output_elasticity": self._elasticity[k] + self._usual,
+            }
+            for k, code in enumerate(self._codes)
+        }
+
+    def solve(self, scenario: Scenario) -> Projection:
+        years, codes = self._years, self._codes
+        scenario.check(years, codes)
+        ratios = self._given_ratios(scenario)
+        given = ~np.isnan(ratios)
+        change = change_of_totals(self._ratios, np.where(given, ratios, self._ratios))
+        informed = given[:, _MAIN_TOTALS].mean(axis=1)
+        history = self._alone + informed[:, None] * (self._beside_totals - self._alone)
+        forecast, gva_parts = self._gva.move(np.concatenate([history, change.T[:, :, None] * self._responses[:, None]]))
+
+        pins = Pins.of(scenario, years, codes, self._uncertainty.history.total_gva[-1]) if scenario.known else None
+        if pins:
+            met = meet(
+                pins,
+                forecast,
+                lambda h, share: self._output_for(h, share)[0],
+                self._technology.most_margin,
+                years,
+                codes,
+            )
+            met.output = self._technology.feasible_unless_known(met.gva_share, met.output, pins.output)
+            _, output_parts = self._output_for(slice(None), met.gva_share)
+        else:
+            output, output_parts = self._output_for(slice(None), forecast)
+            met = Met(forecast, output, scenario.gva())
+        output_share = met.output / met.output.sum(axis=1, keepdims=True)
+        narrowing = 1 + informed * (NARROWED_BY_TOTALS - 1)
+        intervals = self._uncertainty.intervals(met.gva_share, output_share, SPREAD, pins, narrowing)
+
+        ever_given = np.asarray(given.any(axis=0))
+        gva_causes = dict(zip((*_HISTORY, *TOTALS), gva_parts, strict=True))
+        gva_causes = {
+            name: part for name, part in gva_causes.items() if name in _HISTORY or ever_given[TOTALS.index(name)]
+        }
+        output_causes = dict(zip((*_HISTORY, "value_added", "other_sectors"), output_parts, strict=True))
+        # What is left is the output that a known value, or a sector's lack of inputs, dictates.
+        rest = output_share - self._output.last - output_parts.sum(axis=0)
+        if pins:
+            gva_causes["known"], output_causes["known"] = met.gva_share - forecast, rest
+        else:
+            output_causes["value_added"] += rest
+
+        warnings = [*self._warnings, *self._jumps(change), *met.warnings]
+        causes = [
+            {
+                "gva_share": {name: part[h] for name, part in gva_causes.items()},
+                "output_share": {name: part[h] for name, part in output_causes.items()},
+            }
+            for h in range(len(years))
+        ]
+        entries = self._technology.complete(
+            years, met.gva_share, met.output, warnings, intervals=intervals, causes=causes
+        )
+        if met.gva_share.min() < 0:
+            warnings += [notice for entry in entries for notice in implausible(entry, codes)]
+        return Projection(tuple(entries), met.totals, (*warnings, *scenario.unused(years, self._held)))
+
+    def _given_ratios(self, scenario: Scenario) -> Array:
+        """Each total over GVA, NaN where it is not given or the tables lack it. Shape (H, 6)."""
+        path = {entry.year: entry for entry in scenario.macro or ()}
+        if not path:
+            return np.full((len(self._years), len(TOTALS)), np.nan)
+        return np.array(
+            [
+                [
+                    path[year].totals.get(name, np.nan) / path[year].gva if name in self._held else np.nan
+                    for name in TOTALS
+                ]
+                for year in self._years
+            ]
+        )
+
+    def _output_for(self, years: int | slice, gva_share: Array) -> tuple[Array, Array]:
+        """Output per unit of GVA, whose sum keeps its last value, and the causes of its change in share."""
+        change = relative_change(self._gva.last, gva_share, self._gva.size, LARGEST_MOVE)
+        spilled = np.minimum(np.maximum(change, -LARGEST_SPILLOVER), LARGEST_SPILLOVER) @ self._spillovers
+        share, parts = self._output.move(
+            np.array(
+                [*self._output_history[:, years], change * self._elasticity + self._usual * saturated(change), spilled]
+            )
+        )
+        return self._technology.feasible_output(gva_share, share * self._technology.output.sum()), parts
+
+    def _jumps(self, change: Array) -> Iterator[Notice]:
+        for k, jump in enumerate(change[0].tolist()):
+            if abs(jump) > (0.1 if k == INVENTORIES else 0.4):
+                message = (
+                    f"In {self._years[0]}, macro's {TOTALS[k]} is far from its last ratio to GVA in the tables, "
+                    f"{self._ratios[k]:.3f}. Check that both have the same unit and definition."
+                )
+                yield Notice("macro_far_from_tables", message, self._years[0])

@@ -1,0 +1,83 @@
+"""A weighted average of several projection methods."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from service.arrays import Array, Progress, ratio
+from service.economy.tables import Dataset, Outline
+from service.forecasting.average import member, member_models, member_warnings, shares_of
+from service.projection.assumptions.path import Scenario
+from service.projection.method import Fitted, Method, Options, Projection
+from service.projection.structure import Structure, group_members, structure
+
+
+@dataclass(frozen=True)
+class AverageProjection:
+    """Averages whole tables, so every identity, total and known value that holds in each holds in the average."""
+
+    methods: Sequence[Method]
+    weights: Sequence[float] | None = None
+
+    def check(self, outline: Outline) -> float:
+        seconds = 0.0
+        for position, method in enumerate(self.methods):
+            with member(position):
+                seconds += method.check(outline)
+        return seconds
+
+    def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> "_FittedAverage":
+        fits = []
+        for position, method in enumerate(self.methods):
+            with member(position):
+                fits.append(method.fit(dataset, options))
+            if progress:
+                progress(len(fits) / len(self.methods))
+        return _FittedAverage(fits, shares_of(self.weights, len(fits)), group_members(dataset.sectors))
+
+
+@dataclass(frozen=True, eq=False)
+class _FittedAverage:
+    fits: Sequence[Fitted]
+    weights: Array
+    members: Array | None
+
+    @property
+    def models(self) -> Mapping[str, Mapping[str, Any]]:
+        return member_models([fit.models for fit in self.fits], self.weights)
+
+    def solve(self, scenario: Scenario) -> Projection:
+        projections = [fit.solve(scenario) for fit in self.fits]
+        years, totals = [], {}
+        for tables in zip(*(projection.years for projection in projections), strict=True):
+            year = tables[0].year
+            # Without `macro` the members infer different totals, and it is their levels that meet `known`.
+            levels = self.weights * [projection.gva.get(year, 1.0) for projection in projections]
+            years.append(self._mean(tables, levels / levels.sum()))
+            if year in projections[0].gva:
+                totals[year] = float(levels.sum())
+        return Projection(tuple(years), totals, member_warnings([projection.warnings for projection in projections]))
+
+    def _mean(self, tables: Sequence[Structure], weights: Array) -> Structure:
+        def mean(parts: Sequence[Any]) -> Any:
+            if isinstance(parts[0], Mapping):
+                return {name: mean([part[name] for part in parts]) for name in parts[0]}
+            return np.tensordot(weights, parts, axes=1)
+
+        levels = mean([table.levels for table in tables])
+        flows, output = mean([table.coefficients * table.levels["output"] for table in tables]), levels["output"]
+        table = structure(
+            tables[0].year, ratio(flows, output), output, ratio(levels["other_inputs"], output), self.members
+        )
+        # Each member's interval keeps its distance from the forecast.
+        intervals = {
+            name: {
+                side: bound - mean([getattr(own, name) for own in tables]) + getattr(table, name)
+                for side, bound in band.items()
+            }
+            for name, band in mean([own.intervals for own in tables]).items()
+        }
+        held = tuple(dict.fromkeys(code for own in tables for code in own.held_sectors))
+        return replace(table, intervals=intervals, held_sectors=held)

@@ -1,0 +1,1 @@
+"""The demand-side approach (Dobrescu 2013): national totals spread over sectors, then Leontief."""

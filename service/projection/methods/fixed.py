@@ -1,0 +1,88 @@
+"""What every method but `auto` does once it has a structure for each year: meet `known`, and add intervals."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from service.arrays import Array, ratio
+from service.economy.tables import Dataset
+from service.errors import Notice
+from service.projection.assumptions.known import Pins, meet
+from service.projection.assumptions.path import Scenario
+from service.projection.completion import Technology
+from service.projection.intervals import Spread, Uncertainty
+from service.projection.method import Options, Projection, implausible
+from service.projection.shares import LARGEST_MOVE, ShareHistory, relative_change, step_size
+from service.projection.structure import Structure, group_members
+
+# Log output shares move this much as far as log GVA shares.
+_ELASTICITY = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Finisher:
+    codes: Sequence[str]
+    members: Array | None
+    uncertainty: Uncertainty
+    spread: Spread
+
+    @classmethod
+    def of(cls, dataset: Dataset, options: Options, spread: Spread) -> Self:
+        uncertainty = Uncertainty(ShareHistory.of(dataset), options.interval_level)
+        return cls(dataset.codes, group_members(dataset.sectors), uncertainty, spread)
+
+    def finish(self, structures: Sequence[Structure], scenario: Scenario, warnings: Sequence[Notice]) -> Projection:
+        """The scenario has passed its `check`. Years before the first known value stay as the method left them."""
+        years, totals, notices = [entry.year for entry in structures], scenario.gva(), list(warnings)
+        pins = Pins.of(scenario, years, self.codes, self.uncertainty.history.total_gva[-1]) if scenario.known else None
+        if pins:
+            structures, totals = self._through(pins, structures, notices)
+        shares = [np.array([getattr(entry, name) for entry in structures]) for name in ("gva_share", "output_share")]
+        intervals = self.uncertainty.intervals(shares[0], shares[1], self.spread, pins)
+        if min(shares[0].min(), shares[1].min()) < 0:
+            notices += [notice for entry in structures for notice in implausible(entry, self.codes)]
+        entries = tuple(replace(entry, intervals=band) for entry, band in zip(structures, intervals, strict=True))
+        return Projection(entries, totals, tuple(notices))
+
+    def _through(
+        self, pins: Pins, structures: Sequence[Structure], warnings: list[Notice]
+    ) -> tuple[list[Structure], dict[int, float]]:
+        technologies = []
+        for entry in structures:
+            output = entry.levels["output"]
+            other_inputs = ratio(entry.levels["other_inputs"], output)
+            technologies.append(Technology(entry.coefficients, other_inputs, output, self.codes, self.members))
+
+        def output_for(h: int, gva_share: Array) -> Array:
+            own, technology = structures[h], technologies[h]
+            change = relative_change(own.gva_share, gva_share, step_size(own.gva_share, own.output_share), LARGEST_MOVE)
+            output = technology.output * np.exp(_ELASTICITY * change)
+            return technology.feasible_output(gva_share, output * (technology.output.sum() / output.sum()))
+
+        forecast, years = np.array([entry.gva_share for entry in structures]), [entry.year for entry in structures]
+        met = meet(pins, forecast, output_for, technologies[pins.first].most_margin, years, self.codes)
+        warnings += met.warnings
+        bent = list(structures)
+        for h in range(pins.first, len(years)):
+            own, technology = structures[h], technologies[h]
+            output = technology.feasible_unless_known(met.gva_share[h], met.output[h], pins.output[h])
+            (table,) = technology.complete([own.year], met.gva_share[h, None], output[None], warnings)
+            bent[h] = replace(table, held_sectors=own.held_sectors, adjustments=own.adjustments)
+        return bent, met.totals
+
+
+@dataclass(frozen=True, eq=False)
+class FixedStructures:
+    """The fit of a method whose shares follow from history alone."""
+
+    years: tuple[Structure, ...]
+    models: Mapping[str, Mapping[str, Any]]
+    warnings: tuple[Notice, ...]
+    finisher: Finisher
+
+    def solve(self, scenario: Scenario) -> Projection:
+        years = [entry.year for entry in self.years]
+        scenario.check(years, self.finisher.codes)
+        return self.finisher.finish(self.years, scenario, (*self.warnings, *scenario.unused(years)))

@@ -1,0 +1,1 @@
+"""The sectoral module (Dobrescu 2018): forecast margins and shares, RAS, then Leontief."""

@@ -1,0 +1,130 @@
+"""The program of an importing process: one order in on standard input, one answer out."""
+
+import codecs
+import logging
+import os
+import resource
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import fields
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+import orjson
+
+from service.economy.aggregation import aggregate
+from service.economy.checks import check_dataset
+from service.errors import InputError, SectoralError, UnavailableError, listing
+from service.formats.files.options import ImportOptions
+from service.formats.files.report import Report
+from service.formats.files.sources import Opener, stem
+from service.formats.panels.importing import read_panel
+from service.formats.tables.importing import read_dataset
+from service.jobs import conversion
+from service.logs import configure_logging
+from service.settings import Settings
+from service.storage import datasets, series
+from service.storage.database import UNAVAILABLE, Database
+from service.storage.encoding import to_json
+
+logger = logging.getLogger(__name__)
+
+Files = Sequence[tuple[str, Opener]]
+
+
+def _options(asked: dict[str, Any], settings: Settings) -> ImportOptions:
+    if encoding := asked["encoding"]:
+        try:
+            codecs.decode(b"", encoding)
+            b"\0\0\0\0".decode(encoding)
+        except (LookupError, ValueError, TypeError):
+            detail = f"{encoding!r} is not a text encoding. Use a name such as utf-8, cp1250 or iso-8859-2."
+            raise InputError("unknown_encoding", detail, "/encoding") from None
+    return ImportOptions(
+        **{field.name: asked[field.name] for field in fields(ImportOptions) if field.name in asked},
+        max_unpacked_bytes=settings.max_unpacked_bytes,
+        require_size=lambda sectors, years: conversion.require_dataset_size(
+            settings, sectors, years, years * sectors**2
+        ),
+    )
+
+
+def _shown(report: Report) -> dict[str, Any]:
+    return {name: part for name, part in vars(report).items() if name != "warnings"}
+
+
+def _import_dataset(files: Files, asked: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    dataset, report = read_dataset(files, _options(asked, settings))
+    try:
+        stages = [(dataset, [*report.warnings, *check_dataset(dataset)])]
+    except InputError as error:
+        raise InputError(error.code, f"{listing(report.files, 3)}: {error.detail}", "/files") from None
+    if asked["aggregate"]:
+        try:
+            merged, notices = aggregate(dataset, scheme=asked["aggregate"])
+        except InputError as error:
+            raise InputError(error.code, error.detail, "/aggregate") from None
+        stages.append((merged, [*report.warnings, *notices, *check_dataset(merged)]))
+    summary: dict[str, Any] = {"id": None}
+    if asked["dry_run"]:
+        summary |= datasets.describe(*stages[-1])
+    else:
+        with Database(settings.database_url).writing() as connection:
+            for stage in stages:
+                summary = datasets.add(connection, *stage, parent_id=summary["id"], report=_shown(report))
+    return summary | {"report": _shown(report)}
+
+
+def _import_series(files: Files, asked: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    panel, report = read_panel(files, _options(asked, settings))
+    conversion.require_panel_size(settings, len(panel.names), len(panel.index))
+    name = asked["name"] or stem(report.files[0])[:200] or "Imported series"
+    if asked["dry_run"]:
+        summary = series.describe(name, panel, report.warnings)
+    else:
+        with Database(settings.database_url).writing() as connection:
+            summary = series.add(connection, name, panel, report.warnings)
+    return summary | {"report": _shown(report)}
+
+
+def _open(path: str) -> IO[bytes]:
+    return Path(path).open("rb")
+
+
+def _answer(order: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    files = [(name, partial(_open, path)) for name, path in order["files"]]
+    importer = _import_dataset if order["target"] == "dataset" else _import_series
+    try:
+        return {"imported": importer(files, order["options"], settings)}
+    except SectoralError as error:
+        failure = error
+    except UNAVAILABLE:
+        failure = UnavailableError("database_unavailable", "The database cannot be written. Try again shortly.")
+    except MemoryError:
+        detail = (
+            f"{listing([name for name, _ in files], 3)} needs more than SECTORAL_MAX_IMPORT_MEMORY_BYTES. Send less."
+        )
+        failure = InputError("limit_exceeded", detail, "/files")
+    except Exception:
+        logger.exception("An import failed unexpectedly")
+        failure = SectoralError("internal_error", "The import hit a fault in the service. See its log.")
+    return {"problem": failure.problem()}
+
+
+def main() -> None:
+    order = orjson.loads(sys.stdin.buffer.read())
+    settings = Settings.model_validate(order["settings"])
+    configure_logging(settings)
+    # macOS has no such limit, and a lower one set by the operator stands.
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_AS, (settings.max_import_memory_bytes,) * 2)
+    sys.stdout.buffer.write(to_json(_answer(order, settings)))
+    sys.stdout.buffer.flush()
+    # Tearing down millions of cells would only keep the caller waiting.
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
