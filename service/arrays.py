@@ -1,12 +1,15 @@
-"""Array types and the one division that every layer needs."""
+"""Array types, their containers, and the one division that every layer needs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar, dataclass_transform
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Record = TypeVar("Record")
 
 # Told the fraction of a long computation that is done, from 0 to 1.
 Progress = Callable[[float], None]
@@ -20,3 +23,23 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, undefined: float = 0.0) 
     quotient = np.full(np.broadcast_shapes(top.shape, bottom.shape), undefined)
     np.divide(top, bottom, out=quotient, where=bottom != 0)
     return quotient
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return f"<{'×'.join(map(str, value.shape))}>"
+    if isinstance(value, Mapping | list | tuple | frozenset) and value:
+        return f"<{len(value)} items>"
+    return repr(value) if len(repr(value)) <= 60 else f"<{type(value).__name__}>"
+
+
+@dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
+def array_record(cls: type[Record]) -> type[Record]:
+    """A frozen dataclass that holds arrays: it compares by identity, and its repr gives shapes instead of numbers."""
+
+    def short_repr(self: Any) -> str:
+        given = (f"{f.name}={_brief(value)}" for f in fields(self) if (value := getattr(self, f.name)) is not None)
+        return f"{cls.__name__}({', '.join(given)})"
+
+    cls.__repr__ = short_repr  # type: ignore[method-assign]
+    return dataclass(frozen=True, eq=False)(cls)

@@ -1,17 +1,16 @@
 """Structural decomposition by the mean of the two polar forms (Dietzenbacher and Los 1998)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 from service.economy.leontief import leontief_inverse, require_productive
 from service.economy.tables import Table
 from service.errors import InputError
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Factors:
     """One year as Q = L·mix·level, where `level` is total final output and `mix` (n,) adds up to 1."""
 

@@ -1,16 +1,15 @@
 """The effects of shocks: on output by the mixed model, and on prices by the cost-push model."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from service.analysis.multipliers import Households, Model, closed_inverse
-from service.arrays import Array, Mask, ratio
+from service.arrays import Array, Mask, array_record, ratio
 from service.economy.leontief import leontief_inverse
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Effects:
     """By sector, each (n,): the shock itself, the supply chain's rounds, and households' rounds in a closed model."""
 

@@ -1,18 +1,16 @@
 """How much each sector matters to the others: the Ghosh inverse, linkages and hypothetical extraction."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from service.analysis.multipliers import Model
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 
 # An index this near to 1 is average, not above it.
 _ROUNDING = 1e-12
 _CLASSES = {(True, True): "key", (True, False): "backward", (False, True): "forward", (False, False): "weak"}
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Linkages:
     """Each of shape (n,), and NaN or None for an empty sector."""
 

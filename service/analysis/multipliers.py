@@ -1,11 +1,10 @@
 """The open and the closed demand-driven model of one table, on total or domestic flows."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from service.arrays import Array, Mask, ratio
+from service.arrays import Array, Mask, array_record, ratio
 from service.economy.leontief import leontief_inverse
 from service.economy.tables import Table
 from service.errors import InputError
@@ -14,7 +13,7 @@ from service.errors import InputError
 _MARGIN = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Households:
     """The row and the column that close the model: wages per unit of output, and purchases per unit of wages (n,)."""
 
@@ -22,7 +21,7 @@ class Households:
     purchases: Array
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Model:
     """`home_share` (n,) is the part of each product's use that is bought at home: 1 for total flows."""
 

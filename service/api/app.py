@@ -15,7 +15,7 @@ from service.api.middleware.transfer import Transfer
 from service.api.pages import serve_pages
 from service.api.problems import answer_with_problems, documented
 from service.api.routes import aggregation, datasets, exports, health, imports, jobs, projections, reports, series
-from service.jobs.solving import Solver
+from service.jobs.solving import FitCache
 from service.queue.embedded import EmbeddedQueue
 from service.queue.importing import Importer
 from service.queue.interface import Endings, Queue
@@ -60,7 +60,7 @@ def create_app(settings: Settings, database: Database, *, needs_key: bool = Fals
         endings,
         metrics,
         Importer(settings),
-        Solver(database),
+        FitCache(database),
     )
     answer_with_problems(app)
     # A request passes these from the last to the first.

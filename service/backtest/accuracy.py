@@ -1,12 +1,11 @@
 """Average a method's errors beside those of no change: overall, by horizon, and by sector or series."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 from service.backtest.origins import Origin
 from service.backtest.significance import diebold_mariano
 from service.backtest.trials import Trial
@@ -42,7 +41,7 @@ def stacked(trials: Mapping[Origin, Trial], origins: Sequence[Origin]) -> dict[s
     return {name: np.vstack([trials[origin].terms[name] for origin in origins]) for name in trials[origins[0]].terms}
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Errors:
     """The terms of a method and of no change, shape (rows, k), and each row's origin (`times`) and step ahead."""
 

@@ -2,12 +2,11 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from service.arrays import Array, Progress
+from service.arrays import Array, Progress, array_record
 from service.backtest.accuracy import Errors, stacked
 from service.backtest.origins import Origin
 from service.backtest.series import SeriesTrials
@@ -16,7 +15,7 @@ from service.backtest.trials import Record, common_ground, replay
 from service.errors import Notice
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Comparison:
     methods: dict[str, dict[str, Any]]
     ranking: list[str]

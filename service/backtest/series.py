@@ -1,11 +1,11 @@
 """Forecast a panel from each origin, and set the forecast beside the values that were left out."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 from service.backtest.accuracy import mean
 from service.backtest.origins import Origin
 from service.backtest.trials import Trial, covered
@@ -14,7 +14,7 @@ from service.forecasting.forecaster import Forecaster, Task
 from service.forecasting.panel import Panel
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class SeriesTrials:
     """A forecaster is handed a panel that ends at the origin. Only the series at the positions `targets` are scored."""
 

@@ -1,12 +1,12 @@
 """Project a dataset from each origin, and set the projection beside the tables that were left out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.backtest.accuracy import SHARES, Terms, squared_relative_errors
 from service.backtest.origins import Origin
 from service.backtest.trials import Trial, covered
@@ -38,7 +38,7 @@ def _by_name(years: Sequence[Terms]) -> dict[str, Array]:
     return {name: np.array([year[name] for year in years]) for name in years[0]}
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class TableTrials:
     """A method is fitted on a dataset that ends at the origin. Of later tables it learns only what is `given`."""
 

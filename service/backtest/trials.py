@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from service.arrays import Array, Progress
+from service.arrays import Array, Progress, array_record
 from service.backtest.origins import Origin
 from service.errors import InputError, Notice, listing
 from service.forecasting.panel import Period
@@ -14,7 +14,7 @@ from service.forecasting.panel import Period
 Candidate = TypeVar("Candidate")
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Trial:
     """One forecast beside the outcome. Every array has shape (observed steps, k), with NaN where it is undefined.
 
@@ -33,7 +33,7 @@ class Failure:
     detail: str
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Record:
     """What became of one method at each origin."""
 

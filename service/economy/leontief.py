@@ -1,11 +1,10 @@
 """The static Leontief model, Q = AQ + NY."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.errors import InputError, listing
 
 # Nearer to singular than this, a solution would be mostly rounding error.
@@ -13,7 +12,7 @@ _MARGIN = 1e-9
 _POWER_STEPS = 40
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Solution:
     """Levels by sector, each of shape (n,)."""
 

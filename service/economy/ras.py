@@ -1,12 +1,11 @@
 """Balance a matrix to given row and column sums: RAS, and GRAS when cells are negative."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.economy.reachability import Wording, clear_lines, refuse_blocks
 from service.economy.scaling import margin_error, newton, sweep
 from service.errors import InputError, Notice
@@ -21,7 +20,7 @@ _ROUNDING = 1e-13
 _MANY_CELLS = 40_000
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Balanced:
     """`residual` is the largest margin error over the largest absolute margin."""
 

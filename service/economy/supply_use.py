@@ -1,15 +1,15 @@
 """Symmetric tables from supply and use tables (Eurostat Manual of Supply, Use and Input-Output Tables, chapter 11)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 from service.economy.tables import Table
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class SupplyUse:
     """`make[i, p]` is V, industry i's output of product p. `use[p, i]` is U, what industry i uses of product p.
 

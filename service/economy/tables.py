@@ -7,7 +7,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 
 Group = Literal["primary", "secondary", "tertiary"]
 Prices = Literal["current", "previous_year", "constant"]
@@ -26,7 +26,7 @@ class Sector:
     group: Group | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Table:
     """One year. `flows[i, j]` is what sector j buys from sector i, imports included."""
 
@@ -93,7 +93,7 @@ class Outline:
         return tuple(sector.code for sector in self.sectors)
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Dataset:
     """An economy's yearly tables, earliest first."""
 

@@ -1,13 +1,12 @@
 """The synthetic example: 14 sectors over 28 years. Only the last year's shares come from Dobrescu (2018)."""
 
 import json
-from dataclasses import dataclass
 from importlib.resources import files
 
 import numpy as np
 from numpy.random import RandomState
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.economy.leontief import leontief_inverse
 from service.economy.ras import ras
 from service.economy.tables import FINAL_USES, Dataset, Table
@@ -23,7 +22,7 @@ _SIZE = len(assumed.SECTORS)
 _TIME = np.array(assumed.YEARS, dtype=np.float64) - assumed.YEARS[-1]
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class _Anchor:
     """The last year: coefficients (n, n), final uses (5, n), and net taxes per unit of final use (n,)."""
 

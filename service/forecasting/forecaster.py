@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from service.arrays import Array, Progress
+from service.arrays import Array, Progress, array_record
 from service.errors import InputError, Notice, listing
 from service.forecasting.panel import Panel, Period
 
@@ -42,7 +42,7 @@ class Task:
         return np.concatenate([values[: self.first_share], shares / total])
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Forecast:
     """`values[h, k]` is series k, h + 1 periods ahead; `lower` and `upper` bound it, where a forecaster can.
 

@@ -1,17 +1,17 @@
 """A panel: time series that share one index."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
-from service.arrays import Array, Mask
+from service.arrays import Array, Mask, array_record
 
 # A year or other whole number, or a label such as "2019Q3", "2019-09" or "2019-09-01".
 Period = int | str
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Panel:
     """`values[t, k]` is series `names[k]` in period `index[t]`, earliest first. NaN marks a missing value.
 

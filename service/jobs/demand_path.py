@@ -1,11 +1,9 @@
 """The final output that drives a `dynamic` job, and where each year of it comes from."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from api_schemas.dynamic import DynamicRequest
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.economy.tables import Table
 from service.errors import InputError, Notice, listing
 from service.jobs import conversion
@@ -14,7 +12,7 @@ from service.jobs.economy import Economy
 _TREND_YEARS = 5
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class DemandYear:
     """`extra_investment` is what investment exceeds the base year's, grown at g."""
 

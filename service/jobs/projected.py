@@ -1,13 +1,12 @@
 """Read a stored projection back."""
 
-from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 import orjson
 from sqlalchemy import Connection
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.economy.leontief import leontief_inverse
 from service.economy.tables import Dataset
 from service.errors import NotFoundError
@@ -26,7 +25,7 @@ def projected_table(connection: Connection, projection_id: str, year: int) -> di
     return {**entries[year], "coefficients": coefficients, "leontief": leontief_inverse(coefficients)}
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class StoredProjection:
     """A projection with all that its report and exports show. `coefficients` holds A by projected year."""
 

@@ -1,6 +1,5 @@
 """Check an impact's shocks, and turn them into amounts by sector."""
 
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from api_schemas.impact import ImpactRequest, Shock
 from service.analysis.impact import final_demand
-from service.arrays import Array, Mask
+from service.arrays import Array, Mask, array_record
 from service.economy.tables import FINAL_USES
 from service.errors import InputError, listing
 from service.jobs.economy import Economy
@@ -17,7 +16,7 @@ from service.jobs.static_model import StaticModel, require_fields
 _BASES = {"final_demand": FINAL_USES, "output": (), "cost": ("value_added", "wages")}
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Amounts:
     """By sector (n,): `direct` is the change in final demand, or in output where `fixed`."""
 

@@ -38,7 +38,7 @@ class _Fit:
         return {"years": projected_years(projection), "warnings": projection.warnings}
 
 
-class Solver:
+class FitCache:
     def __init__(self, database: Database) -> None:
         self._database = database
         # The one used longest ago comes first. Callers that arrive during a fit share it.
@@ -61,7 +61,7 @@ class Solver:
             fit.seen = now
         return fit.solve(asked) if fit.cells <= _FEW_CELLS else await asyncio.to_thread(fit.solve, asked)
 
-    def doubt(self) -> None:
+    def recheck(self) -> None:
         """Something was deleted, so look each projection up again before using its fit."""
         for fit in self._finished().values():
             fit.seen = float("-inf")

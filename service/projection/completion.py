@@ -1,13 +1,12 @@
 """Build a whole table around each sector's value added and output."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from service.arrays import Array, Mask, ratio
+from service.arrays import Array, Mask, array_record, ratio
 from service.economy.ras import TOLERANCE, ras
 from service.economy.scaling import sweep_together
 from service.errors import InputError, Notice
@@ -17,7 +16,7 @@ from service.projection.structure import Adjustments, Structure, structures
 _FEWEST_INPUTS = 0.1
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Technology:
     """The table to stay close to: A (n, n), the other inputs o, and output per unit of GVA."""
 

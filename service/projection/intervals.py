@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.projection.assumptions.known import Pins
 from service.projection.shares import USUAL_ELASTICITY, Path, ShareHistory, moved, relative_change, step_size
 
@@ -47,7 +47,7 @@ def _years_since(known: Array) -> Array:
     return np.asarray(ahead - np.maximum.accumulate(np.where(np.isnan(known), 0, ahead), axis=0))
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Uncertainty:
     """var(log GVA share) = (c·σ)²·h^0.9; var(log output share) = 0.7²·that + (c'·σ')²·h^0.9, for h years ahead.
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, Protocol
 
 import numpy as np
 
-from service.arrays import Progress
+from service.arrays import Progress, array_record
 from service.economy.tables import Dataset, Outline
 from service.errors import Notice
 from service.projection.assumptions.path import Scenario
@@ -25,7 +25,7 @@ class Options:
         return range(history[-1] + 1, history[-1] + 1 + self.horizon)
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Projection:
     """The years ahead. `gva` is each year's total, which turns a structure into levels; it is empty when unknown."""
 

@@ -1,12 +1,11 @@
 """Sector shares over time, and how to move a share that may have no logarithm."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from service.arrays import Array, Mask, ratio
+from service.arrays import Array, Mask, array_record, ratio
 from service.economy.tables import Dataset
 
 # A larger yearly move is nearly always a reclassification, which says nothing about the next year.
@@ -46,7 +45,7 @@ def summing_to_one(share: Array, size: Array) -> Array:
     return np.asarray(share + size * ((1 - share.sum(-1, keepdims=True)) / size.sum(-1, keepdims=True)))
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Path:
     """The relative `changes` (T - 1, n) of something between consecutive tables, which lie `gaps` (T - 1,) years apart.
 
@@ -104,7 +103,7 @@ class Path:
         return np.asarray(self.above_mean() + self.slope * self.time.mean())
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class ShareHistory:
     """Shares of shape (T, n), and their paths. A year whose value added adds up to nothing has shares of 0."""
 

@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 from service.economy.tables import Group, Sector, Table
 from service.errors import InputError
 
@@ -32,7 +32,7 @@ class Adjustments:
     pinned_sectors: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Structure:
     """One year of an economy whose GVA adds up to 1: multiply `levels` by the total to have money.
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 40, 14, 8, 20
 _MOST_HEAT_SECTORS = 120
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Line:
     """`style` is a CSS class. `lower` and `upper` shade a band around the line."""
 

@@ -1,18 +1,17 @@
 """A stored projection beside its history, in the arrays that its reports draw."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 from service.jobs.projected import StoredProjection
 from service.projection.structure import GROUPS, group_members
 from service.web.charts import Line
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class ProjectionView:
     stored: StoredProjection
 

@@ -3,18 +3,16 @@
 A and B are (n, n). A path is (years, n), and starts with the base year.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 from service.errors import InputError
 
 # A singular value or eigenvalue below this part of the largest is rounding.
 _NEGLIGIBLE = 1e-10
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Recursion:
     """Eigenvalues of one year's step, largest modulus first. An error dies out if the step is `stable`."""
 
@@ -23,13 +21,13 @@ class Recursion:
     stable: bool
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class BalancedGrowth:
     rate: float
     output_share: Array
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Model:
     coefficients: Array
     capital: Array

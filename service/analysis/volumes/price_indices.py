@@ -1,16 +1,14 @@
 """Aggregate price indices of two periods, by five formulas (Białek 2016)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 
 FORMULAS = ("laspeyres", "paasche", "fisher", "tornqvist", "lloyd_moulton")
 _WIDEST_SIGMA = 100.0
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class PriceIndex:
     """`values` (5,) follow FORMULAS. NaN stands for what is undefined."""
 

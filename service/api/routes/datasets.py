@@ -66,4 +66,4 @@ async def delete_dataset(request: Request, id: DeletedId, cascade: Cascade = Fal
     service = context(request)
     for job_id in await run_in_threadpool(delete_source, service.database, "dataset", id, cascade=cascade):
         service.endings.announce(job_id)
-    service.solver.doubt()
+    service.fits.recheck()

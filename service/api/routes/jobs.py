@@ -165,4 +165,4 @@ def _remove(service: Context, job_id: str) -> None:
 async def delete_job(request: Request, id: DeletedId) -> None:
     """Delete a job that has ended, with its result. Its idempotency key becomes free."""
     await run_in_threadpool(_remove, context(request), id)
-    context(request).solver.doubt()
+    context(request).fits.recheck()

@@ -53,4 +53,4 @@ async def solve_projection(request: Request, id: Id, body: Annotated[SolveReques
 
     An aggregate model calls it on every iteration of its own solver.
     """
-    return json_response(await context(request).solver.solve(id, body))
+    return json_response(await context(request).fits.solve(id, body))

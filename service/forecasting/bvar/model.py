@@ -1,11 +1,10 @@
 """Estimating the vector autoregression, continuing it, and the variance of its forecasts."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from service.arrays import Array, Mask, ratio
+from service.arrays import Array, Mask, array_record, ratio
 from service.errors import InputError
 from service.forecasting.bvar.posterior import Posterior, posterior
 from service.forecasting.bvar.prior import Prior
@@ -17,7 +16,7 @@ def _lagged(values: Array, lags: int) -> Array:
     return np.asarray(values[np.arange(lags, len(values))[:, None] - np.arange(1, lags + 1)])
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Sample:
     """A history (T, n) less its mean and over `scale`, the residual deviation of each series' own autoregression.
 

@@ -6,11 +6,9 @@ Three solvers give the same answer for b given γ, each where it is cheapest. Th
 the residuals (n, T, c), and then the covariance of the future regressors times the last b (n, H, H).
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 
 _Solution = tuple[Array, Array, Array]
 # Numbers in one working array: equations are solved in batches of this size.
@@ -59,7 +57,7 @@ def _kalman(x: Array, columns: Array, variances: Array, drift: float, future: Ar
     return mean, residuals, future @ covariance @ future.T
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Posterior:
     """The means of the last b (n, m) and of γ (n, d), and the residuals (T, n).
 

@@ -1,11 +1,10 @@
 """Static, dynamic and generalised principal components. Equation numbers are D'Agostino and Giannone's (2006)."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from service.arrays import Array, Progress
+from service.arrays import Array, Progress, array_record
 
 # The components whose share of the variance is reported, and the most that a criterion chooses.
 SHOWN = 15
@@ -13,7 +12,7 @@ SHOWN = 15
 LEAST_VARIANCE = 0.01
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Components:
     """X = scores·basis', with every principal component that has variance (eq. 2.10, 2.11): (T, rank) and (n, rank).
 
@@ -63,7 +62,7 @@ def lag_weights(window: str, size: int) -> Array:
     return 1 - np.arange(size + 1) / {"rectangular": np.inf, "triangular": 2 * size + 1, "bartlett": size + 1}[window]
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Spectrum:
     """Autocovariances at lags 0 to m, split by the first q dynamic principal components.
 

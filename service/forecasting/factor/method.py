@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.errors import InputError, Notice, json_pointer, listing
 from service.forecasting.factor.components import (
     LEAST_VARIANCE,
@@ -30,7 +30,7 @@ from service.forecasting.periods import require_consecutive
 _MOST_CELLS = 3e7
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class _Fit:
     """`series` has the standardised targets at each origin; `slopes` counts the factors and own lags."""
 

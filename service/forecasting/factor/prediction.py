@@ -1,12 +1,11 @@
 """Direct predictions of the standardised series from the factors, and the size of their errors."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.forecasting.factor.components import Spectrum
 from service.forecasting.uncertainty import t_quantile
 
@@ -26,7 +25,7 @@ def own_lags(series: Array, count: int) -> Array:
     return series.T[:, origins[:, None] - np.arange(count)]
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Ols:
     """x(t + h) = α + β·F(t) + γ(L)·x(t), one regression for each h (eq. 2.13). Every array has a row per origin."""
 
@@ -52,7 +51,7 @@ class Ols:
         return np.asarray(shared + (net @ slopes)[:, :, 0].T)
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Dls:
     """χ(t + h) = Γχ(h)·V·(V'Γ(0)V)⁻¹·F(t) (eq. 2.21, 2.24), plus ξ(t + h) projected on the own lags (eq. 2.22).
 

@@ -1,17 +1,16 @@
 """From a panel of levels to the complete, stationary sample that the factors are taken from."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.errors import InputError, json_pointer, listing
 from service.forecasting.factor.transformations import Transformation
 from service.forecasting.panel import Panel
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Sample:
     """Column j of `stationary` (T, n) is the panel's column `columns[j]` from row `first` on, transformed.
 

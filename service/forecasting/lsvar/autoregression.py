@@ -3,17 +3,15 @@
 The series run along the last axis of every array, so that each NumPy call works on all of them.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from service.arrays import Array, Mask
+from service.arrays import Array, Mask, array_record
 
 # Variation below this share of a series' largest value is rounding error.
 RANK_TOLERANCE = 1e-11
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Fits:
     """Entry m is the fit of order `longest - m`.
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from service.arrays import Array, Progress
+from service.arrays import Array, Progress, array_record
 from service.errors import InputError, Notice, json_pointer, listing
 from service.forecasting.forecaster import Forecast, Task, require_complete, require_history
 from service.forecasting.lsvar.autoregression import RANK_TOLERANCE, fit_orders
@@ -21,7 +21,7 @@ _ORDERS_AT_ONCE = 16
 _CELLS_AT_ONCE = 4_000_000
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class _Models:
     """The chosen autoregressions. `coefficients` has shape (longest, k), lag 1 first, padded with zeros."""
 

@@ -1,12 +1,11 @@
 """Fisher's weighted moving average, and the choice of its length by three indices (Dobrescu 2013, section III)."""
 
-from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 from service.forecasting.panel import varies
 
 # An extrapolation has settled once this many successive relative changes are below the threshold.
@@ -57,7 +56,7 @@ def measures(values: Array, length: int) -> tuple[Array, Array, Array]:
     return aic, tau, ratio(deviation, np.abs(mean), 0.0)
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Selection:
     """`indices[s, l]` are ICI, TPI and SII of series s at the l-th length, and `weights[s]` their three weights.
 

@@ -1,11 +1,10 @@
 """The six estimators of Dobrescu (2013, Annex 3)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.errors import InputError, listing
 from service.forecasting.panel import Panel
 from service.forecasting.periods import require_consecutive
@@ -16,7 +15,7 @@ from service.forecasting.system.samples import Sample, sample, with_constant
 PLAIN, INSTRUMENTED = ("ols", "wls", "sur"), ("2sls", "w2sls", "3sls")
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class EquationFit:
     """`dependent` (T,) = `design` (T, k) @ `coefficients` + `residuals`, on the panel's rows from `start` to the last.
 

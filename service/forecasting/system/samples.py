@@ -1,11 +1,10 @@
 """Each equation's data, on its own longest sample."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.errors import InputError, listing
 from service.forecasting.forecaster import require_complete
 from service.forecasting.panel import Panel
@@ -15,7 +14,7 @@ _CONSTANT = Term("c", Node("number", number=1.0))
 _COLLINEAR = 1e-10
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Sample:
     """The panel's rows from `start` on. The design, projected on any instruments, is `basis` @ `triangle`."""
 

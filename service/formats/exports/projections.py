@@ -1,12 +1,11 @@
 """A projection as tidy CSV and as a workbook."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from math import isnan
 from typing import Any
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.formats.exports.delimited import Value, csv_file
 from service.formats.exports.nesting import leaves, provenance_grid, warnings_grid
 from service.formats.exports.workbook import AMOUNT, PERCENT, RATIO, Grid, workbook_file
@@ -53,7 +52,7 @@ def projection_csv(result: Mapping[str, Any]) -> bytes:
     return csv_file(_HEADER, rows)
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class ProjectionWorkbook:
     """`observed` has the measures of the last table, and `coefficients` has A for that year and each projected one."""
 

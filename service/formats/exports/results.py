@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from service.arrays import array_record
 from service.formats.exports.delimited import Value, csv_file
 from service.formats.exports.facts import Fact, facts_of, unit_of
 from service.formats.exports.nesting import provenance_grid, warnings_grid
@@ -30,7 +30,7 @@ def _topic(fact: Fact) -> tuple[Value, ...]:
     return "table", "/".join(section), depth, *stubs
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class ResultExport:
     """`schema` is the result's JSON Schema, `labels` the sectors' by code, and `source` the name of the job's data."""
 

@@ -6,13 +6,12 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.errors import InputError
 from service.formats.files.numerals import DecimalMark, decimal_mark, is_nothing, parse
 
@@ -38,7 +37,7 @@ def _column_letters(column: int) -> str:
     return (_column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Sheet:
     """`rows` is rectangular, and keeps blank rows so that places match what a spreadsheet shows.
 

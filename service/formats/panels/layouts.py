@@ -3,9 +3,8 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.errors import InputError, listing
 from service.forecasting.panel import Period
 from service.formats.files.numerals import is_nothing, is_number
@@ -21,7 +20,7 @@ _KEY = re.compile(r"(series|variable|indicator|sector)([_ ](id|code|name))?|code
 _REMARK = re.compile(r"(obs|conf)_.*|flags?|status|(foot)?notes?|comments?|last update")
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Column:
     """One series, or a stretch of it, in the file's order."""
 

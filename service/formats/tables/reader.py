@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from service.arrays import array_record
 from service.economy.tables import Prices, Sector, Table
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sources import Source
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Reading:
     """One year as a reader found it. `economy`, `unit` and `prices` are None where the file does not say."""
 

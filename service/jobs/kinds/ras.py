@@ -1,12 +1,11 @@
 """The `ras` job."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from api_schemas.ras import Balanceable, RasRequest, RasResult
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.economy.ras import Balanced, check_margins, ras
 from service.economy.tables import Table
 from service.errors import InputError, Notice, listing
@@ -19,7 +18,7 @@ from service.jobs.matrix_source import check_total_line, negative_cells, source
 _QUICK_CELLS = 2_500
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class _Task:
     matrix: Array
     row_sums: Array

@@ -1,11 +1,9 @@
 """The `solver` job."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from api_schemas.solver import SolverRequest, SolverResult
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 from service.economy.leontief import Solution, refuse_flows, require_productive, solve
 from service.economy.tables import Table
 from service.errors import InputError, Notice
@@ -20,7 +18,7 @@ _QUICK_SECTORS = 200
 _ROUNDING = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class _Task:
     coefficients: Array
     shares: Array

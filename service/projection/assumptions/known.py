@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from service.arrays import Array, Mask, ratio
+from service.arrays import Array, Mask, array_record, ratio
 from service.errors import InputError, Notice, listing
 from service.projection.assumptions.path import Scenario
 from service.projection.shares import has_logarithm, moved, relative_change, step_size, summing_to_one
@@ -16,7 +16,7 @@ OutputRule = Callable[[int, Array], Array]
 _AGREEMENT = 1e-7
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Pins:
     """Known levels (H, n) and each year's total GVA (H,), where NaN is unknown; and the last table's total."""
 
@@ -94,7 +94,7 @@ def _contradiction(detail: str) -> InputError:
     return InputError("contradictory_known", f"{detail} Change `known`, or `macro`.", "/known")
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class _Year:
     """One year's pins, beside the forecast so far."""
 

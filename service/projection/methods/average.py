@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from service.arrays import Array, Progress, ratio
+from service.arrays import Array, Progress, array_record, ratio
 from service.economy.tables import Dataset, Outline
 from service.forecasting.average import member, member_models, member_warnings, shares_of
 from service.projection.assumptions.path import Scenario
@@ -38,7 +38,7 @@ class AverageProjection:
         return _FittedAverage(fits, shares_of(self.weights, len(fits)), group_members(dataset.sectors))
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class _FittedAverage:
     fits: Sequence[Fitted]
     weights: Array

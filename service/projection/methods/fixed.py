@@ -1,12 +1,12 @@
 """What every method but `auto` does once it has a structure for each year: meet `known`, and add intervals."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 from service.economy.tables import Dataset
 from service.errors import Notice
 from service.projection.assumptions.known import Pins, meet
@@ -21,7 +21,7 @@ from service.projection.structure import Structure, group_members
 _ELASTICITY = 0.8
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Finisher:
     codes: Sequence[str]
     members: Array | None
@@ -73,7 +73,7 @@ class Finisher:
         return bent, met.totals
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class FixedStructures:
     """The fit of a method whose shares follow from history alone."""
 

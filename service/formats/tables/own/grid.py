@@ -7,7 +7,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.economy.tables import Sector
 from service.formats.files.report import Report
 
@@ -24,7 +24,7 @@ class Line:
     code: str = ""
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Grid:
     """`values` has shape (sectors + rows, sectors + columns). In a `literal` grid, our own, nothing is inferred."""
 

@@ -3,11 +3,12 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice, takewhile
 from typing import Literal, cast, get_args
 
+from service.arrays import array_record
 from service.economy.tables import Group, Sector
 from service.errors import InputError
 from service.formats.files.clues import YEAR
@@ -69,7 +70,7 @@ def _alike(one: Cell, other: Cell) -> bool:
     return any(math.isclose(a, b, rel_tol=0.05) for a in ours for b in theirs)
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Layout:
     """`pairs` gives each sector's row its column, by the names in row `header` and column `stub`."""
 

@@ -1,10 +1,9 @@
 """A sheet with one value on each row, under a header."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.errors import InputError, listing
 from service.formats.files.sheets import Cell, Sheet, label
 from service.formats.tables.own.vocabulary import words_of
@@ -31,7 +30,7 @@ _HEADINGS = {
 _FIELDS = {heading: field for field, headings in _HEADINGS.items() for heading in headings}
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Records:
     sheet: Sheet
     header: int

@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.economy.supply_use import SupplyUse
 from service.economy.tables import FINAL_USES
 from service.errors import InputError, Notice, listing
@@ -75,7 +74,7 @@ def _nearest(lines: Sequence[tuple[Heading, Array]], computed: Array) -> Array:
     return min(totals, key=lambda line: np.abs(line - computed).sum(), default=np.full_like(computed, np.nan))
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Pair:
     """Both matrices are products by industries."""
 

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
+from service.arrays import array_record
 from service.economy.supply_use import SupplyUse, model_b, model_d
 from service.economy.tables import Sector
 from service.errors import InputError, Notice, listing
-from service.formats.files import clues as statements
+from service.formats.files import clues
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sheets import Sheet, folded
@@ -26,7 +26,7 @@ _CURRENCIES = {"euro": "EUR", "euros": "EUR"}
 _BEA = "bureau of economic analysis"
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class _Part:
     """One of the two tables. `kinds` is what it calls itself: use, or make or supply or both."""
 
@@ -40,7 +40,7 @@ class _Part:
 
     @property
     def year(self) -> int | None:
-        return statements.stated_year([self.sheet.name, *self.titles, statements.file_name(self.sheet)])
+        return clues.stated_year([self.sheet.name, *self.titles, clues.file_name(self.sheet)])
 
     @property
     def is_bea(self) -> bool:
@@ -64,10 +64,10 @@ class _Part:
 
 def _part(sheet: Sheet) -> _Part | None:
     opening = " ".join(folded(cell) for row in sheet.rows[:15] for cell in row[:6] if cell != "")
-    name = folded(statements.file_name(sheet))
+    name = folded(clues.file_name(sheet))
     if not _KIND.search(f"{folded(sheet.name)} {name} {opening}") or (frame := find_frame(sheet)) is None:
         return None
-    titles = statements.title_lines(sheet, frame.header.start)
+    titles = clues.title_lines(sheet, frame.header.start)
     said = [folded(line) for line in (*titles, frame.corner)]
     if any(map(_SYMMETRIC.search, (*said, folded(sheet.name), name))):
         return None
@@ -109,7 +109,7 @@ def _by_year(parts: Sequence[_Part], option: int | None) -> dict[int, tuple[_Par
             )
             raise InputError("table_missing", detail, "/files")
         if year is None:
-            raise statements.year_unknown(part.sheet)
+            raise clues.year_unknown(part.sheet)
         if is_use and (year, False) in found:
             pairs[year] = (found[year, False], part)
     return pairs

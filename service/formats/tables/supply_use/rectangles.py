@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.errors import InputError
 from service.formats.files.numerals import is_nothing, is_number
 from service.formats.files.sheets import Cell, Sheet, folded, label
@@ -30,7 +30,7 @@ class Heading:
         return re.sub(r"^0+(?=\d+$)", "", folded(self.code))
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Rectangle:
     rows: list[Heading]
     columns: list[Heading]
@@ -63,7 +63,7 @@ def _headings(lines: list[list[str]], places: list[str]) -> list[Heading]:
     return headings
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Frame:
     """Where a sheet has its labels: `header` are rows, and `stub` columns."""
 

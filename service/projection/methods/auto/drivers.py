@@ -3,12 +3,11 @@
 None names a sector, a country or a year, and none depends on the currency unit.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 from service.economy.tables import FINAL_USES, Dataset
 from service.projection.methods.auto.exposures import EXPORTS, GFCF, GOVERNMENT, HOUSEHOLD, IMPORTS, TOTALS, Exposures
 from service.projection.shares import USUAL_ELASTICITY, ShareHistory
@@ -27,7 +26,7 @@ def saturated(change: Array) -> Array:
     return np.asarray(0.4 * np.tanh(change / 0.4))
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Drivers:
     """Names are `<cause>/<signal>`. Each signal is centred by its user, so that it moves shares and not their sum."""
 

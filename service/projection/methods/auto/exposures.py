@@ -1,11 +1,10 @@
 """How much of each sector's output each kind of final demand calls for."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from service.arrays import Array, ratio
+from service.arrays import Array, array_record, ratio
 from service.economy.tables import USES_AND_IMPORTS, Dataset
 from service.errors import InputError
 from service.projection.shares import Path, relative_change
@@ -22,7 +21,7 @@ def change_of_totals(before: Array, after: Array) -> Array:
     return change
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Exposures:
     """e = (I - (1 - m)A)^-1 (1 - m)f / Q for each final use f, where m = M / (Q + M) is a product's import share.
 

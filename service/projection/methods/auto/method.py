@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from service.arrays import Array, Progress, ratio
+from service.arrays import Array, Progress, array_record, ratio
 from service.economy.tables import Dataset, Outline
 from service.errors import Notice
 from service.projection.assumptions.known import Met, Pins, meet
@@ -72,7 +72,7 @@ class Auto:
         return FittedAuto(dataset, options)
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class _Share:
     """One measure's shares in the last table, and their move by the sum of some causes."""
 

@@ -1,12 +1,12 @@
 """How each national total falls on the sectors, in the last table and in the years ahead (Dobrescu 2013, I.6, I.8)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal, Self
 
 import numpy as np
 
-from service.arrays import Array, Mask, ratio
+from service.arrays import Array, Mask, array_record, ratio
 from service.economy.tables import FINAL_USES, Dataset, Table
 from service.errors import Notice, listing
 
@@ -57,7 +57,7 @@ def weight_history(dataset: Dataset, form: Form) -> Array:
     return weights[:, list(_series(form, held))]
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class Distribution:
     """A total's parts are `parts` + (the total - its last value)·`weights`, all per unit of GVA and in shape (7, n).
 

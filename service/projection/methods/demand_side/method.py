@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from service.arrays import Array, Progress
+from service.arrays import Array, Progress, array_record
 from service.economy.leontief import require_productive
 from service.economy.tables import USES_AND_IMPORTS, Dataset, Outline
 from service.errors import InputError, Notice, listing
@@ -48,7 +48,7 @@ def _forecaster_options() -> Iterator[None]:
         raise InputError(error.code, error.detail, error.pointer and f"/forecaster{error.pointer}") from None
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class _Year:
     """What no scenario changes."""
 
@@ -127,7 +127,7 @@ class DemandSide:
         return margin_names(outline.codes) + weight_names(self.form, held_totals(outline.fields), outline.codes)
 
 
-@dataclass(frozen=True, eq=False)
+@array_record
 class FittedDemandSide:
     years: Sequence[_Year]
     last_output_share: Array
