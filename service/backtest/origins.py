@@ -9,6 +9,7 @@ from service.errors import InputError
 from service.forecasting.panel import Period
 
 _DEFAULT_HISTORY = 0.6
+_SAMPLED_ORIGINS = 8
 
 
 @dataclass(frozen=True)
@@ -52,3 +53,8 @@ def origins(index: Sequence[Period], times: Sequence[int], horizon: int, min_his
         detail = f"A min_history of {least} leaves no room for a horizon of {horizon}. Lower it to {most} or less."
         raise InputError("no_origins", detail, "/min_history")
     return [origin for origin in possible if origin.size >= least]
+
+
+def spread(cuts: Sequence[Origin]) -> list[Origin]:
+    """A few evenly spaced origins, ending with the last."""
+    return [*cuts[: -1 : len(cuts) // _SAMPLED_ORIGINS + 1], cuts[-1]]

@@ -56,12 +56,13 @@ class Average:
     methods: Sequence[Forecaster]
     weights: Sequence[float] | None = None
 
-    def check(self, index: Sequence[Period], names: Sequence[str]) -> float:
-        seconds = 0.0
+    def check(self, index: Sequence[Period], names: Sequence[str]) -> None:
         for position, method in enumerate(self.methods):
             with member(position):
-                seconds += method.check(index, names)
-        return seconds
+                method.check(index, names)
+
+    def seconds(self, index: Sequence[Period], names: Sequence[str]) -> float:
+        return sum(method.seconds(index, names) for method in self.methods)
 
     def forecast(self, panel: Panel, task: Task) -> Forecast:
         weights, forecasts = shares_of(self.weights, len(self.methods)), []

@@ -62,8 +62,11 @@ class Forecast:
 class Forecaster(Protocol):
     """A frozen dataclass of options. An error's pointer starts at those options, as in `/lags/sra8`."""
 
-    def check(self, index: Sequence[Period], names: Sequence[str]) -> float:
-        """Refuse what can be refused without the values, and guess the seconds that a forecast takes."""
+    def check(self, index: Sequence[Period], names: Sequence[str]) -> None:
+        """Refuse what can be refused without the values."""
+
+    def seconds(self, index: Sequence[Period], names: Sequence[str]) -> float:
+        """A rough guess of how long a forecast takes, once `check` has passed."""
 
     def forecast(self, panel: Panel, task: Task) -> Forecast:
         """Fit the panel, which has passed `check`, and continue it."""

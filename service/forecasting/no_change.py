@@ -14,7 +14,10 @@ from service.forecasting.uncertainty import random_walk_margin
 class NoChange:
     """y(T + h) = y(T). Only the last period must be complete."""
 
-    def check(self, index: Sequence[Period], names: Sequence[str]) -> float:
+    def check(self, index: Sequence[Period], names: Sequence[str]) -> None:
+        """Any history will do."""
+
+    def seconds(self, index: Sequence[Period], names: Sequence[str]) -> float:
         return 0.0
 
     def forecast(self, panel: Panel, task: Task) -> Forecast:

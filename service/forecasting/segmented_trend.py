@@ -35,7 +35,7 @@ class SegmentedTrend:
     max_knots: int = 2
     anchor: bool | None = None
 
-    def check(self, index: Sequence[Period], names: Sequence[str]) -> float:
+    def check(self, index: Sequence[Period], names: Sequence[str]) -> None:
         require_history(index, self.degree + 2 + len(self.knots or ()), "segmented-trend")
         require_consecutive(index, "segmented-trend")
         inside = index[1:-1]
@@ -43,6 +43,8 @@ class SegmentedTrend:
             if knot not in inside or knot in (self.knots or ())[:position]:
                 detail = f"The knot {knot!r} is repeated, or is not a period from {inside[0]!r} to {inside[-1]!r}."
                 raise InputError("invalid_knot", f"{detail} Change it, or leave `knots` out.", f"/knots/{position}")
+
+    def seconds(self, index: Sequence[Period], names: Sequence[str]) -> float:
         searches = 0 if self.knots is not None else 4 * self.max_knots**2
         return len(names) * (3e-4 + searches * (1e-4 + 2e-8 * len(index) ** 2))
 

@@ -19,13 +19,15 @@ from service.storage.database import Database
 
 
 class Inputs:
-    """Stored data, the settings, and a way to report progress. It lives as long as one check or one run."""
+    """Stored data, the settings, and a way to report progress. It lives as long as one submission or one run."""
 
     def __init__(self, database: Database, settings: Settings, progress: Progress = lambda fraction: None) -> None:
         self.settings = settings
         self.progress = progress
         self._database = database
         self._summaries: dict[str, RowMapping] = {}
+        self._projections: dict[str, dict[str, Any]] = {}
+        self._panel: Panel | None = None
 
     @contextmanager
     def _reading(self, pointer: str) -> Iterator[Connection]:
@@ -58,16 +60,15 @@ class Inputs:
         with self._reading("/year") as connection:
             return datasets.table(connection, summary, year)
 
-    def panel(self, series_id: str) -> Panel:
-        with self._reading("/series_id") as connection:
-            return series.load(connection, series_id)[1]
-
     def asked_panel(self, series_id: str | None, inline: SeriesData | None) -> Panel:
-        """The panel of a request that gives exactly one of the two."""
-        if inline is not None:
-            return conversion.panel(inline, self.settings, "/series")
-        assert series_id is not None
-        return self.panel(series_id)
+        """The panel of a request, which gives exactly one of the two."""
+        if self._panel is None and inline is not None:
+            self._panel = conversion.panel(inline, self.settings, "/series")
+        if self._panel is None:
+            assert series_id is not None
+            with self._reading("/series_id") as connection:
+                self._panel = series.load(connection, series_id)[1]
+        return self._panel
 
     def title(self, dataset_id: str) -> tuple[str, str | None]:
         """The dataset's name and unit."""
@@ -79,9 +80,10 @@ class Inputs:
 
     def projection(self, projection_id: str) -> dict[str, Any]:
         """The result of a projection that has succeeded."""
-        with self._reading("/projection_id") as connection:
-            result: dict[str, Any] = orjson.loads(jobs.projection(connection, projection_id)["result"])
-        return result
+        if projection_id not in self._projections:
+            with self._reading("/projection_id") as connection:
+                self._projections[projection_id] = orjson.loads(jobs.projection(connection, projection_id)["result"])
+        return self._projections[projection_id]
 
     def matrices(self, job_id: str, key: str) -> dict[str, Array]:
         with self._reading("/year") as connection:

@@ -42,8 +42,8 @@ class Outcome:
 class JobKind(Generic[Asked]):
     """One kind of job, served at `POST /v1/jobs/<name>`.
 
-    `check` runs at submission: it refuses what is quick to refuse, and returns a rough guess of the seconds that
-    `run` will take. `run` works in a child process. Both raise `InputError` for the caller's mistakes. A request's
+    At submission, `check` refuses what is quick to refuse, and then `seconds` guesses roughly how long `run` will take.
+    `run` works in a child process. `check` and `run` raise `InputError` for the caller's mistakes. A request's
     `dataset_id` and `series_id` tie the job to those resources; a `projection_id` does not.
     """
 
@@ -53,5 +53,6 @@ class JobKind(Generic[Asked]):
     request: type[Asked]
     result: type[Response]
     example: Mapping[str, Any]
-    check: Callable[[Asked, Inputs], float]
+    check: Callable[[Asked, Inputs], None]
+    seconds: Callable[[Asked, Inputs], float]
     run: Callable[[Asked, Inputs], Outcome]

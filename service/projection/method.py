@@ -46,8 +46,11 @@ class Fitted(Protocol):
 class Method(Protocol):
     """A frozen dataclass of options. An error's pointer starts at those options."""
 
-    def check(self, outline: Outline) -> float:
-        """Refuse what can be refused without the tables, and guess the seconds that fitting their history takes."""
+    def check(self, outline: Outline) -> None:
+        """Refuse what can be refused without the tables."""
+
+    def seconds(self, outline: Outline) -> float:
+        """A rough guess of how long fitting takes, once `check` has passed."""
 
     def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> Fitted:
         """Do all the work that no scenario changes, on a dataset that has passed `check`."""

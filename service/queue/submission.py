@@ -34,7 +34,9 @@ class Submissions:
         body = request.model_dump_json(exclude_unset=True, by_alias=True).encode()
         if earlier := self._repeated(kind, body, idempotency_key):
             return earlier
-        lane: Lane = "long" if kind.check(request, Inputs(self.database, self.settings)) > _LONG_SECONDS else "short"
+        inputs = Inputs(self.database, self.settings)
+        kind.check(request, inputs)
+        lane: Lane = "long" if kind.seconds(request, inputs) > _LONG_SECONDS else "short"
         links = {name: getattr(request, name, None) for name in ("dataset_id", "series_id")}
         try:
             with self.database.writing() as connection:

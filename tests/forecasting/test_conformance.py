@@ -27,7 +27,8 @@ def values():
 def test_a_forecast_is_complete_and_repeatable(forecaster, values):
     values.flags.writeable = False
     panel = Panel(INDEX, NAMES, values)
-    assert forecaster.check(INDEX, NAMES) >= 0
+    forecaster.check(INDEX, NAMES)
+    assert forecaster.seconds(INDEX, NAMES) >= 0
     forecast = forecaster.forecast(panel, Task(3, in_sample=True))
     assert forecast.values.shape == (3, 4)
     assert np.isfinite(forecast.values).all()

@@ -43,22 +43,17 @@ class Bvar:
     coefficient_drift: float | None = None
     search: Mapping[str, Any] | None = None
 
-    def check(self, index: Sequence[Period], names: Sequence[str]) -> float:
+    def check(self, index: Sequence[Period], names: Sequence[str]) -> None:
         count, periods = len(self._picked(names)), len(index)
         lags, search = self._lags(periods), self._search(periods, Prior())
         terms = self.seasons + len(self.dummies)
         require_history(index, 2 * lags + terms + 1, f"bvar with {lags} lags and {terms - 1} dummies")
         require_consecutive(index, "bvar")
         flat_terms(index, 0, True, self.seasons, self.dummies)
-        guess = 2 * seconds(periods, count, lags, terms, bool(self.coefficient_drift)) + 5e-7 * count**2 * lags
         if search:
             what = f"A bvar search over the last {search.periods} periods"
             require_history(index, 2 * lags + terms + 1 + search.periods, what, "/search/periods")
-            guess += search.periods * MOST_BENCHMARK_LAGS * (5e-4 + 3e-7 * periods * count)
-            for change in (change for _, _, grid in search.trials() for change in grid):
-                drifts = bool(change.get("coefficient_drift", self.coefficient_drift))
-                fit = seconds(periods, count, lags, terms, drifts)
-                guess += search.periods * (fit + max(search.horizons) * (1e-5 + 1e-9 * count**2 * lags))
+        guess = self.seconds(index, names)
         cells = periods * count * (max(lags, MOST_BENCHMARK_LAGS if search else 0) + terms)
         if count**2 * lags > _MOST_COEFFICIENTS or cells > _MOST_CELLS or guess > _MOST_SECONDS:
             raise InputError(
@@ -69,6 +64,17 @@ class Bvar:
                 "`lags`, or leave out `search` and `coefficient_drift`.",
                 "/series",
             )
+
+    def seconds(self, index: Sequence[Period], names: Sequence[str]) -> float:
+        count, periods = len(self._picked(names)), len(index)
+        lags, terms = self._lags(periods), self.seasons + len(self.dummies)
+        guess = 2 * seconds(periods, count, lags, terms, bool(self.coefficient_drift)) + 5e-7 * count**2 * lags
+        if search := self._search(periods, Prior()):
+            guess += search.periods * MOST_BENCHMARK_LAGS * (5e-4 + 3e-7 * periods * count)
+            for change in (change for _, _, grid in search.trials() for change in grid):
+                drifts = bool(change.get("coefficient_drift", self.coefficient_drift))
+                fit = seconds(periods, count, lags, terms, drifts)
+                guess += search.periods * (fit + max(search.horizons) * (1e-5 + 1e-9 * count**2 * lags))
         return guess
 
     def forecast(self, panel: Panel, task: Task) -> Forecast:

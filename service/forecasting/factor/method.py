@@ -58,7 +58,7 @@ class Factor:
     start: Period | None = None
     on_missing: str = "fail"
 
-    def check(self, index: Sequence[Period], names: Sequence[str]) -> float:
+    def check(self, index: Sequence[Period], names: Sequence[str]) -> None:
         require_consecutive(index, "factor")
         asked = [(name, json_pointer("transformations", name)) for name in self.transformations]
         known = set(names)
@@ -74,20 +74,22 @@ class Factor:
             )
             raise InputError("dynamic_above_static", detail, "/dynamic_factors")
         self._require_factors(len(names), f"the {len(names)} series")
-        # The panel's own codes may cost a period or two more, which `forecast` checks.
-        periods = len(index) - self._first(index, self._transformations(index, list(self.transformations.values())))
-        rank, lags = min(len(names), periods), 0
-        if self.form != "stock-watson":
-            lags = self._window_size(index, periods) + 1
+        periods, rank, lags = self._size(index, names)
         if max(lags * rank**2, self.own_lags * periods * len(self.targets or names)) > _MOST_CELLS:
             detail = f"{len(names):,} series of {periods:,} periods are too many for these lags. Use fewer of either."
             raise InputError("limit_exceeded", f"{detail} The form `stock-watson` without own lags has no such limit.")
-        cells = len(names) * periods
-        return (
-            5e-3
-            + cells * (3e-7 * (1 + self.own_lags) + 1e-9 * rank)
-            + lags * rank**2 * (2e-7 + 1e-9 * rank + 2e-10 * lags)
-        )
+
+    def seconds(self, index: Sequence[Period], names: Sequence[str]) -> float:
+        periods, rank, lags = self._size(index, names)
+        per_cell, per_lag = 3e-7 * (1 + self.own_lags) + 1e-9 * rank, rank**2 * (2e-7 + 1e-9 * rank + 2e-10 * lags)
+        return 5e-3 + len(names) * periods * per_cell + lags * per_lag
+
+    def _size(self, index: Sequence[Period], names: Sequence[str]) -> tuple[int, int, int]:
+        """The usable periods, the panel's greatest rank, and the number of autocovariances."""
+        # The panel's own codes may cost a period or two more, which `forecast` checks.
+        periods = len(index) - self._first(index, self._transformations(index, list(self.transformations.values())))
+        lags = 0 if self.form == "stock-watson" else self._window_size(index, periods) + 1
+        return periods, min(len(names), periods), lags
 
     def forecast(self, panel: Panel, task: Task) -> Forecast:
         labels = [self._label(name, panel) for name in panel.names]

@@ -41,7 +41,7 @@ class Lsvar:
     max_lags: int | None = None
     lags: Mapping[str, int] = field(default_factory=dict)
 
-    def check(self, index: Sequence[Period], names: Sequence[str]) -> float:
+    def check(self, index: Sequence[Period], names: Sequence[str]) -> None:
         require_history(index, 4, "lsvar")
         require_consecutive(index, "lsvar")
         present = set(names)
@@ -51,6 +51,8 @@ class Lsvar:
                 detail = f"lags names {name!r}, which is not a series. The series are {listing(names)}."
                 raise InputError("unknown_series", detail, pointer)
             require_history(index, 2 * lags + 2, f"lsvar with {lags} lags for {name}", pointer)
+
+    def seconds(self, index: Sequence[Period], names: Sequence[str]) -> float:
         longest = max([self._longest(len(index)), *self.lags.values()])
         return 1e-9 * len(names) * len(index) * longest**2 * (1 + longest / _ORDERS_AT_ONCE)
 

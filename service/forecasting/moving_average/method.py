@@ -29,21 +29,22 @@ class MovingAverage:
     length: int | None = None
     max_length: int = 12
 
-    def check(self, index: Sequence[Period], names: Sequence[str]) -> float:
+    def check(self, index: Sequence[Period], names: Sequence[str]) -> None:
         for name, length in self.lengths.items():
             pointer = json_pointer("lengths", name)
             if name not in names:
                 raise InputError("unknown_series", f"There is no series {name!r}. Use {listing(names)}.", pointer)
             require_history(index, length, f"A moving average of {length} terms for {name}", pointer)
-        seconds = len(names) * (2e-5 + 1e-7 * len(index))
         if len(self.lengths) < len(names):
             if self.length is None:
                 require_history(index, 2 + _SPARE, "Choosing the length of a moving-average")
-                seconds *= self.max_length
             else:
                 require_history(index, self.length, f"A moving average of {self.length} terms", "/length")
         require_consecutive(index, "moving-average")
-        return seconds
+
+    def seconds(self, index: Sequence[Period], names: Sequence[str]) -> float:
+        searches = self.length is None and len(self.lengths) < len(names)
+        return len(names) * (2e-5 + 1e-7 * len(index)) * (self.max_length if searches else 1)
 
     def forecast(self, panel: Panel, task: Task) -> Forecast:
         require_complete(panel, "moving-average")

@@ -35,7 +35,7 @@ class System:
     instruments: Sequence[str] = ()
     exogenous: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
-    def check(self, index: Sequence[Period], names: Sequence[str]) -> float:
+    def check(self, index: Sequence[Period], names: Sequence[str]) -> None:
         require_consecutive(index, "system")
         equations, instruments = parse_system(self.equations, self.instruments, names)
         used = with_constant(instruments) if self.estimator in INSTRUMENTED else []
@@ -47,6 +47,9 @@ class System:
             if name not in names or any(equation.name == name for equation in equations):
                 detail = f"{name!r} is not a series of the panel, or has an equation. Take it out of `exogenous`."
                 raise InputError("not_exogenous", detail, json_pointer("exogenous", name))
+
+    def seconds(self, index: Sequence[Period], names: Sequence[str]) -> float:
+        equations, _ = parse_system(self.equations, self.instruments, names)
         terms = sum(len(equation.terms) for equation in equations)
         lags = sum(dict(sorted(read for equation in equations for read in equation.reads())).values())
         return 2e-3 * (terms + len(names)) + 2e-8 * (terms + lags + len(names)) ** 3 + 1e-6 * terms * len(index)

@@ -43,15 +43,17 @@ def analyse(model: Model, households: Households | None, *, inverses: bool) -> d
     }
 
 
-def _check(request: AnalysisRequest, inputs: Inputs) -> float:
+def _check(request: AnalysisRequest, inputs: Inputs) -> None:
     economy = Economy(request, inputs)
     require_data(request, economy)
-    size = len(economy.outline.sectors)
-    if size <= QUICK_SECTORS:
+    if len(economy.outline.sectors) <= QUICK_SECTORS:
         static = StaticModel(request, economy)
         if static.households is not None:
             closed_inverse(static.model.leontief, static.households)
-    return 0.002 + 1e-6 * size**2
+
+
+def _seconds(request: AnalysisRequest, inputs: Inputs) -> float:
+    return 0.002 + 1e-6 * len(Economy(request, inputs).outline.sectors) ** 2
 
 
 def _run(request: AnalysisRequest, inputs: Inputs) -> Outcome:
@@ -74,5 +76,6 @@ KIND = JobKind(
     result=AnalysisResult,
     example={"dataset_id": "example", "year": 2016, "flows": "domestic"},
     check=_check,
+    seconds=_seconds,
     run=_run,
 )

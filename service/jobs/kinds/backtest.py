@@ -14,7 +14,7 @@ from api_schemas.projections import ProjectionMethod
 from api_schemas.system import SystemMethod
 from service.backtest import in_sample
 from service.backtest.comparison import compare
-from service.backtest.origins import Origin, origins
+from service.backtest.origins import Origin, origins, spread
 from service.backtest.series import SeriesTrials
 from service.backtest.tables import TOTALS, TableTrials
 from service.economy.tables import Outline
@@ -26,7 +26,6 @@ from service.jobs.methods import forecaster, projection_method
 
 _PROJECTION_METHOD: TypeAdapter[ProjectionMethod] = TypeAdapter(ProjectionMethod)
 _FORECAST_METHOD: TypeAdapter[ForecastMethod] = TypeAdapter(ForecastMethod)
-_SAMPLED_ORIGINS = 8
 
 
 def _asked(request: BacktestRequest) -> dict[str, ProjectionMethod]:
@@ -69,28 +68,6 @@ def _methods(request: BacktestRequest) -> dict[str, Any]:
     return methods
 
 
-def _fitting_seconds(request: BacktestRequest, cuts: Sequence[Origin], check: Callable[[Any, int], float]) -> float:
-    """Check a sample of origins. Refuse an option that suits none of them, or a request in which no method can run."""
-    sample = [*cuts[: -1 : len(cuts) // _SAMPLED_ORIGINS + 1], cuts[-1]]
-    methods, seconds, hopeless = _methods(request), 0.0, []
-    for position, method in enumerate(methods.values()):
-        refusals = []
-        for origin in sample:
-            try:
-                seconds += check(method, origin.size) * len(cuts) / len(sample)
-            except InputError as error:
-                refusals.append(error)
-        if len(refusals) == len(sample):
-            last = refusals[-1]
-            detail = f"At the last origin, {cuts[-1].period}: {last.detail}"
-            hopeless.append(InputError(last.code, detail, f"/methods/{position}{last.pointer or ''}"))
-            if last.pointer:
-                raise hopeless[-1]
-    if len(hopeless) == len(methods):
-        raise hopeless[0]
-    return seconds
-
-
 def _targets(request: BacktestRequest, names: Sequence[str]) -> list[int]:
     if request.targets and request.in_sample:
         raise InputError("invalid_request", "The in-sample check covers every series. Remove `targets`.", "/targets")
@@ -100,34 +77,64 @@ def _targets(request: BacktestRequest, names: Sequence[str]) -> list[int]:
     return [k for k, name in enumerate(names) if not request.targets or name in request.targets]
 
 
-def check(request: BacktestRequest, inputs: Inputs) -> float:
-    horizon, methods = request.horizon, len(_asked(request))
+def _plan(request: BacktestRequest, inputs: Inputs) -> tuple[list[Origin], list[tuple[Any, ...]], int, int]:
+    """The origins, what a method's `check` is told at a sample of them, and how many columns and periods there are."""
+    if request.dataset_id:
+        outline = inputs.outline(request.dataset_id)
+        cuts = origins(outline.years, outline.years, request.horizon, request.min_history)
+        pasts = [(replace(outline, years=outline.years[: origin.size]),) for origin in spread(cuts)]
+        return cuts, list(pasts), len(outline.codes), len(outline.years)
+    panel = inputs.asked_panel(request.series_id, request.series)
+    count = len(_targets(request, panel.names))
+    cuts = origins(panel.index, positions(panel.index), request.horizon, request.min_history)
+    return cuts, [(panel.index[: origin.size], panel.names) for origin in spread(cuts)], count, len(panel.index)
+
+
+def _refusal(method: Any, past: tuple[Any, ...]) -> InputError | None:
+    try:
+        method.check(*past)
+    except InputError as error:
+        return error
+    return None
+
+
+def check(request: BacktestRequest, inputs: Inputs) -> None:
+    """Refuses an option that suits none of the sampled origins, and a request in which no method can run."""
+    horizon, limit = request.horizon, inputs.settings.require_within
     if request.dataset_id:
         for option in ("normalize", "targets"):
             if getattr(request, option):
                 raise InputError("not_for_datasets", f"`{option}` applies to series. Remove it.", f"/{option}")
-        inputs.settings.require_within("max_horizon_years", horizon, "years ahead", "/horizon")
-        outline = inputs.outline(request.dataset_id)
-        count, periods = len(outline.codes), len(outline.years)
-        inputs.settings.require_within("max_cells", horizon * count**2, "projected cells", "/horizon")
-        cuts = origins(outline.years, outline.years, horizon, request.min_history)
-        fitting = _fitting_seconds(
-            request, cuts, lambda method, size: method.check(replace(outline, years=outline.years[:size]))
-        )
-        trial = 2e-3 + 1e-8 * count**2 * periods + horizon * (5e-4 + 8e-8 * count**2 + 3e-11 * count**3)
+        limit("max_horizon_years", horizon, "years ahead", "/horizon")
+        limit("max_cells", horizon * len(inputs.outline(request.dataset_id).codes) ** 2, "projected cells", "/horizon")
     else:
         if request.given != "nothing":
             raise InputError("not_for_series", "`given` applies to datasets. Remove it.", "/given")
-        inputs.settings.require_within("max_horizon_periods", horizon, "periods ahead", "/horizon")
-        panel = inputs.asked_panel(request.series_id, request.series)
-        count, periods = len(_targets(request, panel.names)), len(panel.index)
-        cuts = origins(panel.index, positions(panel.index), horizon, request.min_history)
-        fitting = _fitting_seconds(request, cuts, lambda method, size: method.check(panel.index[:size], panel.names))
-        trial = 5e-4 + 3e-6 * periods + count * (1e-4 + 1e-6 * horizon)
+        limit("max_horizon_periods", horizon, "periods ahead", "/horizon")
+    cuts, pasts, count, _ = _plan(request, inputs)
+    methods, hopeless = _methods(request), []
+    for position, method in enumerate(methods.values()):
+        if (last := _refusal(method, pasts[-1])) and all(_refusal(method, past) for past in pasts[:-1]):
+            detail = f"At the last origin, {cuts[-1].period}: {last.detail}"
+            hopeless.append(InputError(last.code, detail, f"/methods/{position}{last.pointer or ''}"))
+            if last.pointer:
+                raise hopeless[-1]
+    if len(hopeless) == len(methods):
+        raise hopeless[0]
     # Each forecast keeps some eight numbers until all are averaged.
-    kept = 8 * methods * len(cuts) * horizon * count
-    inputs.settings.require_within("max_cells", kept, "cells of forecasts and errors", "/min_history")
-    return fitting + methods * ((len(cuts) + request.in_sample * periods / horizon) * trial + 3e-4 * (count + horizon))
+    limit("max_cells", 8 * len(methods) * len(cuts) * horizon * count, "cells of forecasts and errors", "/min_history")
+
+
+def seconds(request: BacktestRequest, inputs: Inputs) -> float:
+    cuts, pasts, count, periods = _plan(request, inputs)
+    horizon, methods = request.horizon, _methods(request).values()
+    fitting = sum(method.seconds(*past) for method in methods for past in pasts if not _refusal(method, past))
+    if request.dataset_id:
+        trial = 2e-3 + 1e-8 * count**2 * periods + horizon * (5e-4 + 8e-8 * count**2 + 3e-11 * count**3)
+    else:
+        trial = 5e-4 + 3e-6 * periods + count * (1e-4 + 1e-6 * horizon)
+    scoring = (len(cuts) + request.in_sample * periods / horizon) * trial + 3e-4 * (count + horizon)
+    return float(fitting * len(cuts) / len(pasts) + len(methods) * scoring)
 
 
 def _macro_warnings(outline: Outline, cuts: Sequence[Origin]) -> Iterator[Notice]:
@@ -190,5 +197,6 @@ KIND = JobKind(
     result=BacktestResult,
     example={"dataset_id": "example", "horizon": 2, "methods": ["auto", {"name": "lsvar", "max_lags": 2}]},
     check=check,
+    seconds=seconds,
     run=run,
 )

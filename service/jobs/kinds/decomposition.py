@@ -27,7 +27,11 @@ def _read(request: DecompositionRequest, inputs: Inputs) -> tuple[Economy, list[
     return economy, held if request.satellites is None else list(dict.fromkeys(request.satellites))
 
 
-def _check(request: DecompositionRequest, inputs: Inputs) -> float:
+def _check(request: DecompositionRequest, inputs: Inputs) -> None:
+    _read(request, inputs)
+
+
+def _seconds(request: DecompositionRequest, inputs: Inputs) -> float:
     economy, satellites = _read(request, inputs)
     size = len(economy.outline.sectors)
     return 0.01 + 3e-10 * size**3 + 1e-8 * len(satellites) * size**2
@@ -86,5 +90,6 @@ KIND = JobKind(
     result=DecompositionResult,
     example={"dataset_id": "example", "from_year": 2010, "to_year": 2016},
     check=_check,
+    seconds=_seconds,
     run=_run,
 )

@@ -35,7 +35,7 @@ def _names(request: DiagnosticsRequest, panel: Panel) -> list[str]:
     return names
 
 
-def check(request: DiagnosticsRequest, inputs: Inputs) -> float:
+def check(request: DiagnosticsRequest, inputs: Inputs) -> None:
     panel = inputs.asked_panel(request.series_id, request.series)
     count = len(_names(request, panel))
     if request.system is not None or request.tests != ["correlations"]:
@@ -44,10 +44,15 @@ def check(request: DiagnosticsRequest, inputs: Inputs) -> float:
         with options_at("/system"):
             if not request.system.equations:
                 raise no_equations()
-            count += len(parse_system(request.system.equations, request.system.instruments, panel.names)[0])
+            parse_system(request.system.equations, request.system.instruments, panel.names)
     elif not count or (request.tests and set(request.tests) <= _OF_EQUATIONS):
         detail = "With these `columns` and `tests`, only equations could be tested. Give them in `system`."
         raise InputError("nothing_to_test", detail, "/system")
+
+
+def seconds(request: DiagnosticsRequest, inputs: Inputs) -> float:
+    panel = inputs.asked_panel(request.series_id, request.series)
+    count = len(_names(request, panel)) + (len(request.system.equations) if request.system else 0)
     return _battery(request).seconds(len(panel.index), count) + 1e-6 * count**2
 
 
@@ -98,5 +103,6 @@ KIND = JobKind(
         "tests": ["correlations", "vif", "bds"],
     },
     check=check,
+    seconds=seconds,
     run=run,
 )

@@ -35,8 +35,12 @@ def _read(request: DynamicRequest, inputs: Inputs) -> tuple[Economy, Table, Capi
     return economy, base, source, trend_growth(economy, base) if request.growth is None else request.growth
 
 
-def _check(request: DynamicRequest, inputs: Inputs) -> float:
-    size = len(_read(request, inputs)[1].output)
+def _check(request: DynamicRequest, inputs: Inputs) -> None:
+    _read(request, inputs)
+
+
+def _seconds(request: DynamicRequest, inputs: Inputs) -> float:
+    size = len(Economy(request, inputs).outline.sectors)
     return 0.01 + 2e-3 * size + 1e-8 * size**3
 
 
@@ -160,5 +164,6 @@ KIND = JobKind(
     result=DynamicResult,
     example={"dataset_id": "example", "year": 2012, "horizon": 4},
     check=_check,
+    seconds=_seconds,
     run=_run,
 )

@@ -10,12 +10,16 @@ from service.jobs.kind import JobKind, Outcome
 from service.jobs.methods import forecaster
 
 
-def checked_panel(request: ForecastRequest | LsvarRequest, inputs: Inputs) -> tuple[Panel, float]:
-    """The panel, and the seconds that any method's result takes to write."""
+def checked_panel(request: ForecastRequest | LsvarRequest, inputs: Inputs) -> Panel:
     inputs.settings.require_within("max_horizon_periods", request.horizon, "periods ahead", "/horizon")
     panel = inputs.asked_panel(request.series_id, request.series)
     continue_index(panel.index, request.horizon)
-    return panel, len(panel.names) * (1e-4 + 3e-6 * request.horizon)
+    return panel
+
+
+def forecast_seconds(method: Forecaster, request: ForecastRequest | LsvarRequest, inputs: Inputs) -> float:
+    panel = inputs.asked_panel(request.series_id, request.series)
+    return method.seconds(panel.index, panel.names) + len(panel.names) * (1e-4 + 3e-6 * request.horizon)
 
 
 def outcome(method: Forecaster, request: ForecastRequest | LsvarRequest, inputs: Inputs, options: str) -> Outcome:
@@ -40,10 +44,14 @@ def outcome(method: Forecaster, request: ForecastRequest | LsvarRequest, inputs:
     )
 
 
-def check(request: ForecastRequest, inputs: Inputs) -> float:
-    panel, overhead = checked_panel(request, inputs)
+def check(request: ForecastRequest, inputs: Inputs) -> None:
+    panel = checked_panel(request, inputs)
     with options_at("/method"):
-        return forecaster(request.method).check(panel.index, panel.names) + overhead
+        forecaster(request.method).check(panel.index, panel.names)
+
+
+def seconds(request: ForecastRequest, inputs: Inputs) -> float:
+    return forecast_seconds(forecaster(request.method), request, inputs)
 
 
 def run(request: ForecastRequest, inputs: Inputs) -> Outcome:
@@ -62,5 +70,6 @@ KIND = JobKind(
     result=ForecastResult,
     example={"series_id": "example", "horizon": 4, "method": {"name": "segmented-trend"}, "normalize": True},
     check=check,
+    seconds=seconds,
     run=run,
 )

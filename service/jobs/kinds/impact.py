@@ -71,14 +71,16 @@ def _impact(request: ImpactRequest, economy: Economy) -> dict[str, Any]:
     return static.heading() | numbers
 
 
-def _check(request: ImpactRequest, inputs: Inputs) -> float:
+def _check(request: ImpactRequest, inputs: Inputs) -> None:
     economy = Economy(request, inputs)
     require_data(request, economy)
     check_shocks(request, economy)
-    size = len(economy.outline.sectors)
-    if size <= QUICK_SECTORS:
+    if len(economy.outline.sectors) <= QUICK_SECTORS:
         _impact(request, economy)
-    return 0.002 + 5e-7 * size**2
+
+
+def _seconds(request: ImpactRequest, inputs: Inputs) -> float:
+    return 0.002 + 5e-7 * len(Economy(request, inputs).outline.sectors) ** 2
 
 
 def _run(request: ImpactRequest, inputs: Inputs) -> Outcome:
@@ -106,5 +108,6 @@ KIND = JobKind(
         ],
     },
     check=_check,
+    seconds=_seconds,
     run=_run,
 )

@@ -5,14 +5,17 @@ from service.forecasting.forecaster import require_complete
 from service.forecasting.lsvar.method import Lsvar
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
-from service.jobs.kinds.forecast import checked_panel, outcome
+from service.jobs.kinds.forecast import checked_panel, forecast_seconds, outcome
 
 
-def check(request: LsvarRequest, inputs: Inputs) -> float:
-    panel, overhead = checked_panel(request, inputs)
-    seconds = Lsvar(request.max_lags, request.lags).check(panel.index, panel.names)
+def check(request: LsvarRequest, inputs: Inputs) -> None:
+    panel = checked_panel(request, inputs)
+    Lsvar(request.max_lags, request.lags).check(panel.index, panel.names)
     require_complete(panel, "lsvar")
-    return seconds + overhead
+
+
+def seconds(request: LsvarRequest, inputs: Inputs) -> float:
+    return forecast_seconds(Lsvar(request.max_lags, request.lags), request, inputs)
 
 
 def run(request: LsvarRequest, inputs: Inputs) -> Outcome:
@@ -31,5 +34,6 @@ KIND = JobKind(
     result=ForecastResult,
     example={"series_id": "example", "horizon": 4, "normalize": True},
     check=check,
+    seconds=seconds,
     run=run,
 )

@@ -39,7 +39,7 @@ def projected_years(projection: Projection) -> list[dict[str, Any]]:
     return entries
 
 
-def check(request: ProjectionRequest, inputs: Inputs) -> float:
+def check(request: ProjectionRequest, inputs: Inputs) -> None:
     inputs.settings.require_within("max_horizon_years", request.horizon, "years ahead", "/horizon")
     outline = inputs.outline(request.dataset_id)
     count, years = len(outline.sectors), Options(request.horizon).years(outline.years)
@@ -47,8 +47,13 @@ def check(request: ProjectionRequest, inputs: Inputs) -> float:
         raise InputError("invalid_horizon", f"The horizon passes the year {_LAST_YEAR}. Shorten it.", "/horizon")
     inputs.settings.require_within("max_cells", request.horizon * count**2, "projected cells", "/horizon")
     with options_at("/method"):
-        fitting = projection_method(request.method).check(outline)
+        projection_method(request.method).check(outline)
     scenario(request).check(years, outline.codes)
+
+
+def seconds(request: ProjectionRequest, inputs: Inputs) -> float:
+    outline = inputs.outline(request.dataset_id)
+    count, fitting = len(outline.sectors), projection_method(request.method).seconds(outline)
     return (
         fitting + 1e-8 * count**2 * len(outline.years) + request.horizon * (3e-4 + 5e-8 * count**2 + 3e-11 * count**3)
     )
@@ -100,5 +105,6 @@ KIND = JobKind(
         "macro": [{"year": 2017, "gva": 770_000}, {"year": 2018, "gva": 850_000}],
     },
     check=check,
+    seconds=seconds,
     run=run,
 )

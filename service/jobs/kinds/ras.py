@@ -110,7 +110,7 @@ def _balance(task: _Task, request: RasRequest) -> Balanced:
     )
 
 
-def _check(request: RasRequest, inputs: Inputs) -> float:
+def _check(request: RasRequest, inputs: Inputs) -> None:
     task = _read(request, inputs)
     if task.matrix.size <= _QUICK_CELLS:
         _balance(task, request)
@@ -124,7 +124,10 @@ def _check(request: RasRequest, inputs: Inputs) -> float:
             row_names=task.codes,
             column_names=task.codes,
         )
-    return 0.001 + 1e-6 * task.matrix.size
+
+
+def _seconds(request: RasRequest, inputs: Inputs) -> float:
+    return 0.001 + 1e-6 * len(request.row_sums) * len(request.column_sums)
 
 
 def _run(request: RasRequest, inputs: Inputs) -> Outcome:
@@ -158,5 +161,6 @@ KIND = JobKind(
     result=RasResult,
     example={"matrix": [[10, 30], [20, 80]], "row_sums": [45, 105], "column_sums": [35, 115]},
     check=_check,
+    seconds=_seconds,
     run=_run,
 )

@@ -66,14 +66,16 @@ def _solve(task: _Task, gva: float) -> Solution:
     return solve(task.coefficients, task.shares, gva, other_input_share=task.other_input_share, pinned=pinned)
 
 
-def _check(request: SolverRequest, inputs: Inputs) -> float:
+def _check(request: SolverRequest, inputs: Inputs) -> None:
     task = _read(request, inputs)
-    size = len(task.shares)
-    if size <= _QUICK_SECTORS:
+    if len(task.shares) <= _QUICK_SECTORS:
         _solve(task, request.gva)
     else:
         refuse_flows(task.coefficients, task.names, task.pointer)
-    return 0.001 + 1e-6 * size**2
+
+
+def _seconds(request: SolverRequest, inputs: Inputs) -> float:
+    return 0.001 + 1e-6 * len(request.final_output_share) ** 2
 
 
 def _sector_warnings(task: _Task, solution: Solution) -> list[Notice]:
@@ -125,5 +127,6 @@ KIND = JobKind(
     result=SolverResult,
     example={"coefficients": [[0.1, 0.12], [0.2, 0.32]], "final_output_share": [0.3, 0.7], "gva": 210},
     check=_check,
+    seconds=_seconds,
     run=_run,
 )

@@ -18,7 +18,11 @@ def _task(request: VolumesRequest, economy: Economy, inputs: Inputs) -> Deflatin
     return Linking(request, request.previous_year_dataset_id, economy, inputs)
 
 
-def _check(request: VolumesRequest, inputs: Inputs) -> float:
+def _check(request: VolumesRequest, inputs: Inputs) -> None:
+    _task(request, Economy(request, inputs), inputs)
+
+
+def _seconds(request: VolumesRequest, inputs: Inputs) -> float:
     economy = Economy(request, inputs)
     return 0.01 + len(_task(request, economy, inputs).years) * (0.002 + 1e-7 * len(economy.outline.sectors) ** 2)
 
@@ -47,5 +51,6 @@ KIND = JobKind(
         ],
     },
     check=_check,
+    seconds=_seconds,
     run=_run,
 )

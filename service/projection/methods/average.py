@@ -21,12 +21,13 @@ class AverageProjection:
     methods: Sequence[Method]
     weights: Sequence[float] | None = None
 
-    def check(self, outline: Outline) -> float:
-        seconds = 0.0
+    def check(self, outline: Outline) -> None:
         for position, method in enumerate(self.methods):
             with member(position):
-                seconds += method.check(outline)
-        return seconds
+                method.check(outline)
+
+    def seconds(self, outline: Outline) -> float:
+        return sum(method.seconds(outline) for method in self.methods)
 
     def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> "_FittedAverage":
         fits = []

@@ -24,7 +24,10 @@ def last_structure(dataset: Dataset, year: int) -> Structure:
 class LastTable:
     """A and every share keep their last values. It needs one table, and reads no other."""
 
-    def check(self, outline: Outline) -> float:
+    def check(self, outline: Outline) -> None:
+        """One table is enough."""
+
+    def seconds(self, outline: Outline) -> float:
         return 0.0
 
     def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> FixedStructures:

@@ -65,7 +65,10 @@ def _by_cause(signals: Mapping[str, Array], given: str) -> Array:
 class Auto:
     """It works from one table up, with gaps between years, and with or without final demand."""
 
-    def check(self, outline: Outline) -> float:
+    def check(self, outline: Outline) -> None:
+        """One table is enough."""
+
+    def seconds(self, outline: Outline) -> float:
         return 3e-11 * len(outline.codes) ** 3 * (len(outline.years) + 4)
 
     def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> "FittedAuto":

@@ -71,18 +71,20 @@ class DemandSide:
     form: Form = "robust"
     forecaster: Forecaster | None = None
 
-    def check(self, outline: Outline) -> float:
+    def check(self, outline: Outline) -> None:
         if absent := [f"`{name}`" for name in USES_AND_IMPORTS if name not in outline.fields]:
             detail = (
                 f"demand-side needs final demand in every table, and the dataset lacks {listing(absent)}. "
                 "Add them, with zeros where there is none, or use auto."
             )
             raise InputError("no_final_demand", detail, "/name")
-        seconds = 1e-9 * len(outline.codes) ** 3
-        if self.forecaster is None:
-            return seconds
-        with _forecaster_options():
-            return seconds + self.forecaster.check(outline.years, self._names(outline))
+        if self.forecaster is not None:
+            with _forecaster_options():
+                self.forecaster.check(outline.years, self._names(outline))
+
+    def seconds(self, outline: Outline) -> float:
+        forecasting = 0.0 if self.forecaster is None else self.forecaster.seconds(outline.years, self._names(outline))
+        return 1e-9 * len(outline.codes) ** 3 + forecasting
 
     def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> "FittedDemandSide":
         ahead, last, warnings = options.years(dataset.years), dataset.tables[-1], empty_sectors(dataset)

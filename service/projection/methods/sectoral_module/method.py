@@ -33,14 +33,21 @@ class SectoralModule:
     shares: Forecaster | None = None
     feed_back: bool = False
 
-    def check(self, outline: Outline) -> float:
+    def check(self, outline: Outline) -> None:
         margins, shares = margin_names(outline.codes), share_names(outline.codes)
         if self.shares is None:
-            return self.forecaster.check(outline.years, margins + shares)
+            self.forecaster.check(outline.years, margins + shares)
+            return
         with options_at("/margins"):
-            seconds = self.forecaster.check(outline.years, margins)
+            self.forecaster.check(outline.years, margins)
         with options_at("/shares"):
-            return seconds + self.shares.check(outline.years, shares)
+            self.shares.check(outline.years, shares)
+
+    def seconds(self, outline: Outline) -> float:
+        margins, shares = margin_names(outline.codes), share_names(outline.codes)
+        if self.shares is None:
+            return self.forecaster.seconds(outline.years, margins + shares)
+        return self.forecaster.seconds(outline.years, margins) + self.shares.seconds(outline.years, shares)
 
     def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> FixedStructures:
         codes, last, repair = dataset.codes, dataset.tables[-1], options.on_implausible == "repair"
