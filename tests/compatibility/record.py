@@ -1,10 +1,11 @@
 """Record what this version promises: its OpenAPI document, and a database with the answers that it gives.
 
-Run `make compatibility` before a release. The files of other versions are never touched.
+Run `make compatibility` before a release. A version can be recorded again until `released.sha256` lists it.
 """
 
 import json
 import lzma
+import re
 import signal
 import sqlite3
 import subprocess
@@ -21,6 +22,7 @@ from tests.support.http import ended_job, job, post_dataset, submit
 from tests.support.service import SECTORAL, environment, running_service
 
 VERSIONS = Path(__file__).with_name("versions")
+RELEASED = VERSIONS / "released.sha256"
 IDEMPOTENCY = {"Idempotency-Key": "recorded"}
 
 _OPTIONAL = {
@@ -63,6 +65,15 @@ def files_of(version):
 
 def recorded_versions():
     return sorted(path.name.removesuffix(".openapi.json") for path in VERSIONS.glob("*.openapi.json"))
+
+
+def released_checksums():
+    """The SHA-256 of each file of a released version, by the file's name."""
+    return {name: checksum for checksum, name in map(str.split, RELEASED.read_text().splitlines())}
+
+
+def released_versions():
+    return sorted({re.split(r"\.(?:openapi|db|answers)\.", name)[0] for name in released_checksums()})
 
 
 def _full_dataset():
@@ -126,7 +137,9 @@ def _fill(service, directory):
     return {"key": key, "answers": answers, "unfinished": unfinished, "keyed": unfinished[0]}
 
 
-def record():
+def record(version):
+    if version in released_versions():
+        raise SystemExit(f"{version} is released and keeps its record. Raise the version in service/__init__.py.")
     with tempfile.TemporaryDirectory() as name:
         directory = Path(name)
         with running_service(directory, job_processes=1) as service:
@@ -137,10 +150,10 @@ def record():
         contents = Files(document.encode(), (directory / "copy.db").read_bytes(), answers.encode())
     for path in (directory, VERSIONS.parents[2]):
         assert not any(str(path).encode() in content for content in contents), f"{path} would be recorded"
-    for path, content in zip(files_of(__version__), contents, strict=True):
+    for path, content in zip(files_of(version), contents, strict=True):
         path.write_bytes(lzma.compress(content) if path.suffix == ".xz" else content)
         print(f"{path.name}: {path.stat().st_size:,} bytes")
 
 
 if __name__ == "__main__":
-    record()
+    record(__version__)

@@ -4,6 +4,7 @@ import json
 import lzma
 
 import pytest
+from numpy.testing import assert_allclose
 
 from tests.compatibility.record import IDEMPOTENCY, files_of, recorded_versions
 from tests.support.bodies import PROJECTION
@@ -39,6 +40,10 @@ def test_every_recorded_answer_is_given_again(opened):
             # The unfinished jobs join the lists as they end.
             listed = {item["id"] for item in then["items"]}
             now["items"] = [item for item in now["items"] if item["id"] in listed]
+        if "/years/" in path:
+            # The inverse is computed on each request, and its last digits depend on the processor. All else is stored.
+            assert_allclose(now["leontief"], then["leontief"], rtol=1e-12, atol=1e-14, err_msg=path)
+            now["leontief"] = then["leontief"]
         assert without_additions(now, then) == then, path
 
 
