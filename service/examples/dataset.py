@@ -73,15 +73,15 @@ def example_dataset() -> Dataset:
 
 
 def _anchor(random: RandomState) -> _Anchor:
-    printed = json.loads(files("service.examples").joinpath("dobrescu_2018_shares.json").read_bytes())
+    printed = json.loads(files("service.examples").joinpath("dobrescu_2018.json").read_bytes())
 
     def spread(name: str, ratio_to_output: float) -> Array:
-        shares = np.array(printed[name], dtype=np.float64)
+        shares = np.array([years[0] for years in printed[f"{name}_2016_2020"]], dtype=np.float64)
         return np.asarray(shares / shares.sum() * ratio_to_output * assumed.TOTAL_OUTPUT)
 
-    output = spread("output_share", 1)
-    final_output = spread("final_output_share", assumed.GVA_RATIO + assumed.OTHER_INPUT_RATIO)
-    purchases = output * (1 - assumed.OTHER_INPUT_RATIO) - spread("gva_share", assumed.GVA_RATIO)
+    output = spread("table5_output_share", 1)
+    final_output = spread("table4_final_output_share", assumed.GVA_RATIO + assumed.OTHER_INPUT_RATIO)
+    purchases = output * (1 - assumed.OTHER_INPUT_RATIO) - spread("table6_gva_share", assumed.GVA_RATIO)
     pattern = random.lognormal(0, 0.6, (_SIZE, _SIZE)) + 6 * np.eye(_SIZE)
     for seller, buyer in assumed.SUPPLY_CHAINS:
         pattern[seller - 1, buyer - 1] += 12

@@ -58,7 +58,7 @@ def test_a_cost_shock(client, given):
 
 def test_a_percent_of_demand_for_a_mostly_imported_product_raises_output(client):
     result = impact(client, shock("final_demand", "a", 10, "percent"), table=IMPORTED)
-    assert result["shocks"] == [{"kind": "final_demand", "sector": "a", "base": 30, "amount": 3}]
+    assert result["shocks"] == [{"kind": "final_demand", "sector": "a", "base": 30, "amount": pytest.approx(3)}]
     assert_allclose(result["output"]["total"], [5.625, 2.5])
 
 

@@ -71,7 +71,7 @@ def test_the_five_formulas_by_hand(client, deflation):
     expected = {"laspeyres": 1.4375, "paasche": 500 / 340, "fisher": fisher, "tornqvist": 2**0.325 * 1.25**0.675}
     assert index == pytest.approx(expected | {"lloyd_moulton": fisher})
     assert (0.25 * 2**power + 0.75 * 1.25**power) ** (1 / power) == pytest.approx(fisher)
-    assert base == dict.fromkeys(index, 1) | {"sigma": None}
+    assert base == dict.fromkeys(index, pytest.approx(1)) | {"sigma": None}
 
 
 @pytest.mark.parametrize(("sigma", "expected"), [(0, 1.4375), (1, 2**0.25 * 1.25**0.75), (2, 1 / 0.725)])

@@ -8,8 +8,9 @@ import xlsxwriter
 from api_schemas.imports import ImportedDataset, ImportedSeries
 from tests.support.files import published, upload
 from tests.support.http import listed_ids, problem_of
+from tests.support.papers import ROMANIAN_SHARES
 from tests.support.service import SECTORAL, environment
-from tests.support.shared import shared_json, shared_path
+from tests.support.shared import shared_json
 
 
 def test_the_template_imports_and_a_dry_run_stores_nothing(client):
@@ -59,8 +60,7 @@ def test_a_workbook_that_would_exhaust_memory_is_refused_and_the_service_lives(c
 
 
 def test_a_panel_is_imported(client):
-    path = shared_path("reference/romania_final_output_shares_1989_2009.csv")
-    response = upload(client, {path.name: path.read_bytes()}, "/v1/series/import")
+    response = upload(client, {"romania.csv": ROMANIAN_SHARES}, "/v1/series/import")
     imported = ImportedSeries.model_validate_json(response.content)
-    assert (imported.name, imported.first_period, imported.last_period) == (path.stem, 1989, 2009)
+    assert (imported.name, imported.first_period, imported.last_period) == ("romania", 1989, 2009)
     assert client.get(response.headers["location"]).json()["columns"]["wny1"][:2] == [0.048262, 0.168653]

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from service.economy.checks import check_dataset
 from service.examples.dataset import example_dataset
 from service.examples.series import SERIES_NAME, example_series
-from tests.support.shared import shared_json, shared_path
+from tests.support.papers import DOBRESCU_2018, ROMANIAN_SHARES
 
 
 def test_the_dataset_is_labelled_synthetic():
@@ -29,7 +29,7 @@ def test_every_identity_holds_and_nothing_is_negative():
 
 
 def test_the_last_year_has_the_shares_printed_in_the_paper():
-    paper, table = shared_json("reference/dobrescu2018.json"), example_dataset().tables[-1]
+    paper, table = DOBRESCU_2018, example_dataset().tables[-1]
     for name, level in (
         ("table4_final_output_share_2016_2020", table.final_output),
         ("table5_output_share_2016_2020", table.output),
@@ -44,9 +44,8 @@ def test_the_dataset_is_the_same_every_time():
 
 
 def test_the_series_are_the_published_ones_with_their_credit():
-    path = shared_path("reference/romania_final_output_shares_1989_2009.csv")
     panel = example_series()
-    assert_array_equal(panel.values, np.loadtxt(path, delimiter=",", skiprows=1)[:, 1:])
+    assert_array_equal(panel.values, np.loadtxt(ROMANIAN_SHARES.splitlines(), delimiter=",", skiprows=1)[:, 1:])
     assert panel.index == tuple(range(1989, 2010))
     assert panel.names == tuple(f"wny{sector}" for sector in range(1, 11))
     assert "Dobrescu 2013" in SERIES_NAME

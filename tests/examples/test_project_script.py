@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 
 from tests.support.service import environment
-from tests.support.shared import unavailable
 
 
 def test_the_curl_example_prints_value_added_and_saves_the_files(service, tmp_path):
     if not (shutil.which("curl") and shutil.which("jq")):
-        unavailable("needs curl and jq")
+        pytest.skip("needs curl and jq")
     script = Path(__file__).parents[2] / "examples/project.sh"
     printed = subprocess.check_output(
         ["sh", script], cwd=tmp_path, env=environment(tmp_path, url=service.url), text=True

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 
 from tests.support.dobrescu_2013 import NAMES, PAPER, printed_figures, printed_rows
 from tests.support.http import refusal, run_job
+from tests.support.papers import DOBRESCU_2013
 
 # II.1 to II.10, but for wny2: the paper's Table 3 shows that its tests used d(wny6(-1)) where II.2 has wny6(-1).
 EQUATIONS = [PAPER[0], "d(wny2) = c + wny2(-1) + d(wny6(-1))", *PAPER[2:]]
@@ -25,9 +26,12 @@ def statistics(tested, test):
     return np.array([[entry["statistic"] for entry in tested[name][test]] for name in NAMES])
 
 
-@pytest.mark.parametrize(("test", "columns"), [("adf", slice(1, 7, 2)), ("phillips_perron", slice(7, 13, 2))])
-def test_all_90_statistics_of_annex_2(paper, test, columns):
-    printed = printed_figures("Annex 2 -", r"(d\()?wny", 30, columns).reshape(10, 9)
+@pytest.mark.parametrize(("test", "prefix"), [("adf", "adf"), ("phillips_perron", "pp")])
+def test_all_90_statistics_of_annex_2(paper, test, prefix):
+    rows = DOBRESCU_2013["annex2_unit_root_statistics"].values()
+    printed = np.reshape(
+        [[row[f"{prefix}_{terms}"] for terms in ("none", "constant", "trend")] for row in rows], (10, 9)
+    )
     assert_allclose(statistics(paper["series"], test), printed, rtol=5e-4, atol=1e-3)
 
 

@@ -9,7 +9,7 @@ from service.forecasting.lsvar import method as lsvar
 from service.forecasting.lsvar.method import Lsvar
 from service.forecasting.lsvar.stability import is_stable, largest_roots
 from service.forecasting.panel import Panel
-from tests.support.shared import shared_json
+from tests.support.papers import DOBRESCU_2018
 
 
 def panel(values):
@@ -52,7 +52,7 @@ def test_batches_do_not_change_the_answer(monkeypatch):
 
 
 def test_the_papers_43_autoregressions_are_stable():
-    printed = shared_json("reference/dobrescu2018.json")["autoregressions"]
+    printed = DOBRESCU_2018["autoregressions"]
     coefficients = np.array([model["lags"] + [0] * (13 - len(model["lags"])) for model in printed.values()]).T
     assert coefficients.shape == (13, 43)
     assert is_stable(coefficients[None]).all()

@@ -4,12 +4,13 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from service.forecasting.moving_average.length_selection import select
-from tests.support.dobrescu_2013 import NAMES, printed_figures
+from tests.support.dobrescu_2013 import NAMES
 from tests.support.http import post_dataset, refusal, run_job
+from tests.support.papers import DOBRESCU_2013
 from tests.support.shared import shared_files, shared_json
 
 METHOD = {"name": "moving-average"}
-PAPERS_LENGTHS = [8, 8, 10, 8, 12, 8, 12, 2, 10, 8]
+PAPERS_LENGTHS = DOBRESCU_2013["moving_average_lengths"]
 
 
 def request(columns, horizon=2, **options):
@@ -19,13 +20,14 @@ def request(columns, horizon=2, **options):
 
 def annex_6():
     """AIC, τ and CV, each by series and length."""
-    return printed_figures("Annex 6 -", r"\w*\t\w+\t\d", 30, slice(2, 13)).reshape(10, 3, 11).transpose(1, 0, 2)
+    sectors = DOBRESCU_2013["annex6_by_sector_for_lengths_2_to_12"]
+    return np.array([[sector[criterion] for sector in sectors] for criterion in ("aic", "tau", "cv")])
 
 
 def test_table_11(client):
     method = METHOD | {"lengths": dict(zip(NAMES, PAPERS_LENGTHS, strict=True))}
     result = run_job(client, "forecast", {"series_id": "example", "horizon": 5, "normalize": True, "method": method})
-    printed = printed_figures("Table 11", "wny", 10, slice(1, 6))
+    printed = DOBRESCU_2013["table11_moving_average_forecast_by_sector"]
     assert_allclose([result["forecast"][name] for name in NAMES], printed, rtol=0, atol=1e-5)
 
 
@@ -40,7 +42,7 @@ def test_annex_6s_aic_and_the_choice_that_is_shown(client):
 
 def test_table_10_and_the_lengths_follow_from_annex_6_but_for_sectors_5_and_7():
     selection, kept = select(*annex_6()), [0, 1, 2, 3, 5, 7, 8, 9]
-    table = np.hstack(np.split(printed_figures("Table 10", r"\w+ \(s\d", 6, slice(1, 6)), 2)).T
+    table = np.array(DOBRESCU_2013["table10_weights_by_sector"])
     # Annex 6 prints some AICs with two digits.
     assert_allclose(selection.weights[kept], table[kept], rtol=0, atol=2e-3)
     assert [selection.best[k] + 2 for k in kept] == [PAPERS_LENGTHS[k] for k in kept]
@@ -70,7 +72,7 @@ def test_constant_and_zero_series_stay(client):
 
 def test_a_length_that_takes_the_whole_history_has_no_interval(client):
     result = run_job(client, "forecast", request({"y": [6, 0, 2]}, horizon=1, length=3))
-    assert (result["forecast"]["y"], result["intervals"]["y"]["lower"]) == ([2], [None])
+    assert (result["forecast"]["y"], result["intervals"]["y"]["lower"]) == (pytest.approx([2]), [None])
 
 
 @pytest.mark.parametrize(

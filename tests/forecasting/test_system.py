@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from service.examples.series import example_series
 from tests.support.dobrescu_2013 import PAPER
 from tests.support.http import post_dataset, refusal, run_job
+from tests.support.papers import DOBRESCU_2013
 from tests.support.shared import shared_files, shared_json, shared_path
 
 # Synthetic series.
@@ -34,7 +35,7 @@ def estimates(result, field="coefficient", names=None):
 )
 def test_annex_3(client, estimator, t, p):
     result = run_job(client, "forecast", paper(estimator=estimator))
-    printed = shared_json("reference/dobrescu2013.json")["coefficient_and_std_error"][estimator]
+    printed = DOBRESCU_2013["coefficient_and_std_error"][estimator]
     assert_allclose(np.transpose([estimates(result), estimates(result, "standard_error")]), printed, atol=5e-4, rtol=0)
     assert estimates(result, "t_statistic")[3] == pytest.approx(t, abs=2e-3)
     assert estimates(result, "p_value")[3] == pytest.approx(p, abs=5e-5)
@@ -42,7 +43,7 @@ def test_annex_3(client, estimator, t, p):
 
 def test_tables_2_and_6(client):
     result = run_job(client, "forecast", paper(5) | {"normalize": True})
-    printed = shared_json("reference/dobrescu2013.json")["table6_system_forecast_by_sector"]
+    printed = DOBRESCU_2013["table6_system_forecast_by_sector"]
     assert_allclose(list(result["forecast"].values()), printed, atol=4e-4, rtol=0)
     table = {entry["estimator"]: entry for entry in result["system"]["comparison"]}
     for estimator, name, row in [

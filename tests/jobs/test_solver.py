@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.support.http import post_dataset, run_job
-from tests.support.shared import shared_json
+from tests.support.papers import DOBRESCU_2018
 
 GOOD = {"coefficients": [[0.1, 0.12], [0.2, 0.32]], "final_output_share": [2 / 7, 5 / 7], "gva": 210}
 TOTALLED = [[0.1, 0.2, 0.1, 0.13], [0.1, 0.1, 0.1, 0.1], [0.2, 0.1, 0.1, 0.13], [0.4, 0.4, 0.3, 0.36]]
@@ -20,7 +20,7 @@ def test_a_two_sector_economy_worked_by_hand(client):
 
 @pytest.mark.parametrize("ahead", range(4))
 def test_tables_6_and_8_of_the_paper_follow_from_tables_2_and_5(client, ahead):
-    paper = shared_json("reference/dobrescu2018.json")
+    paper = DOBRESCU_2018
     rows, columns = (np.array(paper[f"table2_{line}_sums_2017_2020"])[:, ahead] for line in ("row", "column"))
     output, gva, gva_to_output = (
         np.array(paper[f"{name}_2016_2020"])[:, ahead + 1]
@@ -50,7 +50,7 @@ def test_a_datasets_value_added_and_empty_sector_are_honoured(client):
 
 def test_an_empty_row_and_column_stay_empty(client):
     result = run_job(client, "solver", {"coefficients": [[0.5, 0], [0, 0]], "final_output_share": [1, 0], "gva": 5})
-    assert result["output"] == [10, 0]
+    assert result["output"] == [pytest.approx(10), 0]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The printed tables of Dobrescu (2013), read from the paper's text."""
+"""The equations of Dobrescu (2013), and a reader of the paper's text for the tables that `papers` does not hold."""
 
 import re
 

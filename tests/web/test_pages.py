@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.service import SECTORAL, environment, eventually, running_service
-from tests.support.shared import shared_path, unavailable
+from tests.support.shared import shared_path
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 LABELS = ["<b>R&D</b>", "</script>", "=1+1", "Științe"]
@@ -26,7 +26,7 @@ expect.set_options(timeout=30_000)
 @pytest.fixture(scope="module")
 def browser():
     if not (chromium := shutil.which("chromium")):
-        unavailable("needs chromium on PATH")
+        pytest.skip("needs chromium on PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 

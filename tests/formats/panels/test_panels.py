@@ -11,7 +11,7 @@ from service.errors import InputError
 from service.formats.files.options import ImportOptions
 from service.formats.panels.importing import read_panel
 from tests.support.files import openers, published, workbook
-from tests.support.shared import shared_path
+from tests.support.papers import ROMANIAN_SHARES
 
 seeded = settings(derandomize=True, max_examples=150, deadline=None)
 
@@ -36,10 +36,10 @@ def test_fred_md_keeps_its_values_gaps_and_codes():
 
 
 def test_the_romanian_shares():
-    path = shared_path("reference/romania_final_output_shares_1989_2009.csv")
-    panel, report = read(path.read_bytes())
+    panel, report = read(ROMANIAN_SHARES)
     assert (panel.index, report.warnings) == (tuple(range(1989, 2010)), [])
-    np.testing.assert_array_equal(panel.values, np.loadtxt(path, delimiter=",", skiprows=1)[:, 1:])
+    printed = np.loadtxt(ROMANIAN_SHARES.splitlines(), delimiter=",", skiprows=1)
+    np.testing.assert_array_equal(panel.values, printed[:, 1:])
 
 
 def test_fred_qd():

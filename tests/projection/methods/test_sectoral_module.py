@@ -21,6 +21,7 @@ from service.projection.methods.sectoral_module.method import SectoralModule
 from service.projection.structure import structure
 from service.settings import Settings
 from tests.support.economies import assert_consistent, synthetic_economy
+from tests.support.papers import DOBRESCU_2018
 from tests.support.shared import shared_files, shared_json
 
 LSVAR = SectoralModule(Lsvar())
@@ -109,7 +110,7 @@ def test_identities_hold_whatever_the_unit_and_order(seed, sectors, years, noise
 
 @pytest.mark.parametrize("ahead", range(4))
 def test_tables_6_and_8_of_the_paper_follow_from_tables_2_and_5(ahead):
-    paper = shared_json("reference/dobrescu2018.json")
+    paper = DOBRESCU_2018
     column_sums = np.array(paper["table2_column_sums_2017_2020"])[:, ahead]
     output, gva, ratios = (
         np.array(paper[f"table{name}_2016_2020"])[:, ahead + 1]
