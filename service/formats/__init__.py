@@ -1,1 +1,1 @@
-"""Readers and writers of files."""
+"""Reading and writing files: `files` gives sheets, `tables` and `panels` read them, and `exports` writes."""

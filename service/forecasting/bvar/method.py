@@ -8,7 +8,7 @@ import numpy as np
 
 from service.arrays import Array, Mask
 from service.errors import InputError, Notice, json_pointer, listing
-from service.forecasting.bvar.model import Model, Sample
+from service.forecasting.bvar.model import ScaledHistory, VectorAutoregression
 from service.forecasting.bvar.posterior import seconds
 from service.forecasting.bvar.prior import Prior
 from service.forecasting.bvar.search import MOST_BENCHMARK_LAGS, Search
@@ -114,7 +114,7 @@ class Bvar:
         prior, searched = self._prior(PROJECTION_PRIOR if task.in_projection else Prior()), None
         if search := self._search(periods, prior):
             prior, searched = search.run(history, names, terms, lags, weights, task.progress)
-        model = Model(Sample.of(history, terms, lags), prior, weights)
+        model = VectorAutoregression(ScaledHistory.of(history, terms, lags), prior, weights)
 
         def normalized(row: Array, ahead: int) -> Array:
             return _logs(task.normalized(_levels(row, logged), ahead), logged)
@@ -177,7 +177,7 @@ class Bvar:
         return Search(last, horizons, held, replace(prior, **(start | self._given())))
 
     def _models(
-        self, model: Model, names: Sequence[str], logged: Mask, constant: bool, in_full: bool
+        self, model: VectorAutoregression, names: Sequence[str], logged: Mask, constant: bool, in_full: bool
     ) -> dict[str, dict[str, Any]]:
         """Each equation in the units of the series, or of their logs."""
         sample = model.sample
@@ -209,7 +209,7 @@ class Bvar:
                 models[name]["dummy_effects"] = dict(zip(self.dummies, dummies[k].tolist(), strict=True))
         return models
 
-    def _warnings(self, model: Model, root: float | None, task: Task) -> tuple[Notice, ...]:
+    def _warnings(self, model: VectorAutoregression, root: float | None, task: Task) -> tuple[Notice, ...]:
         warnings, used = [], model.sample.used[::-1]
         if idle := [name for name, occurs in zip(reversed(list(self.dummies)), used, strict=False) if not occurs]:
             message = (

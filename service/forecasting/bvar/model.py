@@ -17,7 +17,7 @@ def _lagged(values: Array, lags: int) -> Array:
 
 
 @array_record
-class Sample:
+class ScaledHistory:
     """A history (T, n) less its mean and over `scale`, the residual deviation of each series' own autoregression.
 
     `terms` (T + H, d) are the constant and the dummies that occur in the sample, which `used` marks among those given.
@@ -34,7 +34,7 @@ class Sample:
     own_fixed: Array
 
     @classmethod
-    def of(cls, history: Array, terms: Array, lags: int) -> "Sample":
+    def of(cls, history: Array, terms: Array, lags: int) -> "ScaledHistory":
         used = np.asarray(terms[lags : len(history)].any(axis=0))
         past = terms[lags : len(history), used]
         if used.sum() > 1 and np.linalg.matrix_rank(past) < used.sum():
@@ -71,10 +71,10 @@ class Sample:
         return self.restored(np.array(path[self.lags :]))
 
 
-class Model:
+class VectorAutoregression:
     """y(t) = Γd(t) + A1·y(t-1) + ... + Ap·y(t-p) + e(t), with the prior mean A1 = I and the other A zero."""
 
-    def __init__(self, sample: Sample, prior: Prior, weights: Array) -> None:
+    def __init__(self, sample: ScaledHistory, prior: Prior, weights: Array) -> None:
         self.sample, self._drift = sample, prior.coefficient_drift
         self._variances = prior.variances(weights, sample.lags)
         self._changes = np.diff(sample.values, axis=0)[sample.lags - 1 :]

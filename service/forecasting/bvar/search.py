@@ -8,7 +8,7 @@ import numpy as np
 
 from service.arrays import Array, Progress, ratio
 from service.errors import InputError
-from service.forecasting.bvar.model import Model, Sample
+from service.forecasting.bvar.model import ScaledHistory, VectorAutoregression
 from service.forecasting.bvar.prior import Prior
 
 MOST_BENCHMARK_LAGS = 12
@@ -66,7 +66,7 @@ class Search:
 
         steps = {origin: min(reach, len(history) - origin) for origin in origins}
         for order in orders:
-            paths = [Sample.of(history[:origin], terms, order).univariate_path(steps[origin]) for origin in origins]
+            paths = [ScaledHistory.of(history[:t], terms, order).univariate_path(steps[t]) for t in origins]
             record(paths, step=1, varied="lags", lags=order)
         choose(table)
         prior = self.start
@@ -74,9 +74,9 @@ class Search:
             candidates = [replace(prior, **change) for change in grid]
             tried: list[list[Array]] = [[] for _ in grid]
             for done, origin in enumerate(origins):
-                sample = Sample.of(history[:origin], terms, lags)
+                sample = ScaledHistory.of(history[:origin], terms, lags)
                 for paths, candidate in zip(tried, candidates, strict=True):
-                    paths.append(Model(sample, candidate, weights).path(steps[origin]))
+                    paths.append(VectorAutoregression(sample, candidate, weights).path(steps[origin]))
                 progress((len(table) + done / len(origins)) / (total + 1))
             rows = [
                 record(paths, step=step, varied=name, lags=lags, prior=asdict(candidate))

@@ -9,8 +9,8 @@ import numpy as np
 
 from service.arrays import Array
 from service.forecasting.diagnostics import regression, unit_roots
+from service.forecasting.diagnostics.applicability import ROUNDING, NotApplicableError, standardized
 from service.forecasting.diagnostics.independence import DISTANCES, Bds
-from service.forecasting.diagnostics.samples import ROUNDING, NotApplicableError, standardized
 from service.forecasting.system.estimation import EquationFit
 
 # Loading statsmodels and arch, which every test but these needs.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from service.arrays import Array, Mask, ratio
-from service.forecasting.diagnostics.samples import NotApplicableError
+from service.forecasting.diagnostics.applicability import NotApplicableError
 
 DISTANCES = ("fraction_of_pairs", "standard_deviations", "fraction_of_range")
 _CELLS_AT_ONCE = 500_000

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from service.arrays import Array, ratio
-from service.forecasting.diagnostics.samples import ROUNDING, NotApplicableError, standardized
+from service.forecasting.diagnostics.applicability import ROUNDING, NotApplicableError, standardized
 from service.forecasting.panel import varies
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from service.arrays import Array
-from service.forecasting.diagnostics.samples import ROUNDING, NotApplicableError
+from service.forecasting.diagnostics.applicability import ROUNDING, NotApplicableError
 
 # The exogenous forms, in order of their number of terms, and the libraries' names for them.
 FORMS: dict[str, Literal["n", "c", "ct"]] = {"none": "n", "constant": "c", "trend": "ct"}

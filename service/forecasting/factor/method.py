@@ -20,7 +20,7 @@ from service.forecasting.factor.components import (
     lag_weights,
 )
 from service.forecasting.factor.prediction import Dls, Ols, Predictor, half_widths, own_lags, predicted
-from service.forecasting.factor.sample import Sample, alike, gaps, missing_values, sample_of
+from service.forecasting.factor.sample import StationarySample, alike, gaps, missing_values, sample_of
 from service.forecasting.factor.transformations import ANNUAL, CODED, Transformation, periods_per_year
 from service.forecasting.forecaster import Forecast, Task
 from service.forecasting.panel import Panel, Period
@@ -148,7 +148,7 @@ class Factor:
             details={"factor": summary},
         )
 
-    def _fit(self, sample: Sample, targets: list[int], panel: Panel, task: Task) -> _Fit:
+    def _fit(self, sample: StationarySample, targets: list[int], panel: Panel, task: Task) -> _Fit:
         standardized = sample.standardized()
         components, periods = Components.of(standardized), len(standardized)
         self._require_factors(components.rank, f"the {components.rank} independent series that the sample holds")
@@ -249,10 +249,10 @@ class Factor:
         return wanted
 
 
-def _warnings(panel: Panel, task: Task, sample: Sample, incomplete: Mapping[int, str], reach: int) -> list[Notice]:
+def _warnings(panel: Panel, task: Task, sample: StationarySample, left_out: dict[int, str], reach: int) -> list[Notice]:
     warnings = []
-    if incomplete:
-        message = f"Series with missing values are left out and have no forecast: {listing(list(incomplete.values()))}."
+    if left_out:
+        message = f"Series with missing values are left out and have no forecast: {listing(list(left_out.values()))}."
         warnings.append(Notice("series_left_out", message))
     if not task.in_projection and (flat := [panel.names[sample.columns[j]] for j in np.flatnonzero(sample.scale == 0)]):
         message = f"Once transformed, {listing(flat)} never vary. They go on as before and have no part in the factors."

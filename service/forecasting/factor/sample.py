@@ -11,7 +11,7 @@ from service.forecasting.panel import Panel
 
 
 @array_record
-class Sample:
+class StationarySample:
     """Column j of `stationary` (T, n) is the panel's column `columns[j]` from row `first` on, transformed.
 
     `scale` is its standard deviation, 0 where it is constant to rounding error.
@@ -44,7 +44,7 @@ def gaps(panel: Panel, transformations: Sequence[Transformation], first: int) ->
 
 def sample_of(
     panel: Panel, transformations: Sequence[Transformation], first: int, without: Mapping[int, str]
-) -> Sample:
+) -> StationarySample:
     columns = [k for k in range(len(panel.names)) if k not in without]
     stationary, size = np.empty((len(panel.index) - first, len(columns))), np.empty(len(columns))
     for kind, positions in alike([transformations[k] for k in columns]):
@@ -63,7 +63,7 @@ def sample_of(
         stationary[:, positions] = kind.apply(levels)
         size[positions] = np.abs(base).max(axis=0) + (kind.log or kind.span > 0)
     scale = stationary.std(axis=0, ddof=1)
-    return Sample(first, columns, stationary, np.where(scale > 1e-12 * size, scale, 0.0))
+    return StationarySample(first, columns, stationary, np.where(scale > 1e-12 * size, scale, 0.0))
 
 
 def missing_values(places: Sequence[str], way_out: str) -> InputError:

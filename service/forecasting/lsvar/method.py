@@ -22,7 +22,7 @@ _CELLS_AT_ONCE = 4_000_000
 
 
 @array_record
-class _Models:
+class _Chosen:
     """The chosen autoregressions. `coefficients` has shape (longest, k), lag 1 first, padded with zeros."""
 
     lags: Positions
@@ -88,12 +88,12 @@ class Lsvar:
         longest = (periods - 2) // 2
         return longest if self.max_lags is None else min(longest, self.max_lags)
 
-    def _fit(self, panel: Panel, progress: Progress) -> _Models:
+    def _fit(self, panel: Panel, progress: Progress) -> _Chosen:
         periods, count = panel.values.shape
         given = np.array([self.lags.get(name, -1) for name in panel.names]) if self.lags else np.full(count, -1)
         longest = self._longest(periods)
         room = max(longest, int(given.max()), 1)
-        models = _Models(np.zeros(count, dtype=np.intp), np.zeros(count), np.zeros((room, count)))
+        models = _Chosen(np.zeros(count, dtype=np.intp), np.zeros(count), np.zeros((room, count)))
         for order in range(longest, 0, -_ORDERS_AT_ONCE):
             searching = np.flatnonzero((given < 0) & (models.lags == 0))
             _choose(models, panel.values, searching, order, min(order, _ORDERS_AT_ONCE), stable_only=True)
@@ -106,7 +106,7 @@ class Lsvar:
                 f"{panel.names[k]} varies too little to estimate {given[k]} lags. Ask for fewer, or leave it to lsvar.",
                 json_pointer("lags", panel.names[k]),
             )
-        return _Models(models.lags, models.intercepts, models.coefficients[: max(models.lags.max(), 1)])
+        return _Chosen(models.lags, models.intercepts, models.coefficients[: max(models.lags.max(), 1)])
 
     def _warnings(self, panel: Panel, lags: Positions, roots: Array) -> Iterator[Notice]:
         for k in np.flatnonzero(lags == 0):
@@ -119,7 +119,7 @@ class Lsvar:
                 yield Notice("unstable_model", message)
 
 
-def _choose(models: _Models, values: Array, series: Positions, longest: int, orders: int, *, stable_only: bool) -> None:
+def _choose(models: _Chosen, values: Array, series: Positions, longest: int, orders: int, *, stable_only: bool) -> None:
     """Record in `models` the longest acceptable fit of each of `series`, among `orders` orders from `longest` down."""
     batch = max(_CELLS_AT_ONCE // ((longest + 2) * (len(values) + orders * longest)), 1)
     for start in range(0, len(series), batch):
@@ -147,7 +147,7 @@ def _extend(panel: Panel, intercepts: Array, coefficients: Array, task: Task) ->
     return path[order:]
 
 
-def _margin(panel: Panel, models: _Models, forecast: Array, level: float) -> Array:
+def _margin(panel: Panel, models: _Chosen, forecast: Array, level: float) -> Array:
     """Half of each interval's width. A series with no lags is a random walk. Shape (horizon, k)."""
     margin = random_walk_margin(panel, len(forecast), level)
     for k in np.flatnonzero(models.lags):
@@ -158,7 +158,7 @@ def _margin(panel: Panel, models: _Models, forecast: Array, level: float) -> Arr
     return margin
 
 
-def _fitted(values: Array, models: _Models, coefficients: Array) -> Array:
+def _fitted(values: Array, models: _Chosen, coefficients: Array) -> Array:
     """One-step predictions of the history, NaN before a series has all its lags. Shape (T, k)."""
     fitted = np.tile(models.intercepts, (len(values), 1))
     for lag, weights in enumerate(coefficients, start=1):

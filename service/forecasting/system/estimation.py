@@ -10,7 +10,7 @@ from service.forecasting.panel import Panel
 from service.forecasting.periods import require_consecutive
 from service.forecasting.system.expressions import Equation, Term
 from service.forecasting.system.grammar import parse_system
-from service.forecasting.system.samples import Sample, sample, with_constant
+from service.forecasting.system.samples import EquationSample, sample, with_constant
 
 PLAIN, INSTRUMENTED = ("ols", "wls", "sur"), ("2sls", "w2sls", "3sls")
 
@@ -51,7 +51,7 @@ def padded(blocks: Sequence[Array]) -> Array:
     return np.column_stack([np.concatenate([np.zeros((longest - len(b), *b.shape[1:])), b]) for b in blocks])
 
 
-def _precision(samples: Sequence[Sample], covariance: Array, residuals: Array, estimator: str) -> Array:
+def _precision(samples: Sequence[EquationSample], covariance: Array, residuals: Array, estimator: str) -> Array:
     """Σ⁻¹, refused where the residuals themselves are dependent."""
     sizes = np.linalg.norm(residuals, axis=0)
     faulty = sizes <= 1e-12 * np.array([np.linalg.norm(own.dependent) for own in samples]) + 1e-120

@@ -15,7 +15,7 @@ from service.forecasting.system.estimation import INSTRUMENTED, EquationFit, est
 from service.forecasting.system.expressions import Equation, Term
 from service.forecasting.system.grammar import parse_equation, parse_system, written
 from service.forecasting.system.samples import require_instruments, require_observations, with_constant
-from service.forecasting.system.solution import ForecastErrors, Model
+from service.forecasting.system.solution import EstimatedSystem, ForecastErrors
 from service.forecasting.system.summary import comparison, described
 
 # A unit root must not pass as stable by a rounding error.
@@ -83,7 +83,7 @@ class System:
         forecast = np.isin(panel.names, list(models))
         root = 0.0
         if fits:
-            model = Model(fits, panel, path)
+            model = EstimatedSystem(fits, panel, path)
             root = model.largest_root()
             if task.in_sample:
                 fitted[:, model.explained] = model.fitted(panel.index)
@@ -167,7 +167,7 @@ def _default(name: str) -> Equation:
     return parse_equation(f"d({written(name)}) = c + {written(name)}(-1)", [name])
 
 
-def _simulate(model: Model, covariances: Sequence[Array], forecast: Mask, panel: Panel, task: Task) -> Array:
+def _simulate(model: EstimatedSystem, covariances: Sequence[Array], forecast: Mask, panel: Panel, task: Task) -> Array:
     """Solve and normalise each period ahead in the model's path. Returns the intervals' half widths (horizon, n)."""
     from scipy.linalg import block_diag
 

@@ -15,7 +15,7 @@ _COLLINEAR = 1e-10
 
 
 @array_record
-class Sample:
+class EquationSample:
     """The panel's rows from `start` on. The design, projected on any instruments, is `basis` @ `triangle`."""
 
     equation: Equation
@@ -85,7 +85,7 @@ def require_observations(equation: Equation, instruments: Sequence[Term], count:
         raise InputError("history_too_short", detail, equation.pointer)
 
 
-def sample(panel: Panel, equation: Equation, instruments: Sequence[Term]) -> Sample:
+def sample(panel: Panel, equation: Equation, instruments: Sequence[Term]) -> EquationSample:
     """With no `instruments`, the terms are their own."""
     terms = (equation.left, *equation.terms)
     if instruments:
@@ -102,4 +102,4 @@ def sample(panel: Panel, equation: Equation, instruments: Sequence[Term]) -> Sam
             detail = f"The instruments say nothing of `{equation.terms[k].text}` in the equation of {equation.name}."
             raise InputError("too_few_instruments", f"{detail} Add one that moves with it.", "/instruments")
         triangle = step @ triangle
-    return Sample(equation, start, values[:, 0], values[:, 1:], basis, triangle)
+    return EquationSample(equation, start, values[:, 0], values[:, 1:], basis, triangle)

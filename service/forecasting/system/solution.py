@@ -15,7 +15,7 @@ from service.forecasting.uncertainty import t_quantile
 _ITERATIONS, _HALVINGS, _MOST_LAGS = 60, 40, 2000
 
 
-class Model:
+class EstimatedSystem:
     """F(y) = left side - Σ coefficient·term = 0, for the n explained series y.
 
     `path` (periods, k) is the panel followed by the future; solving a row writes into it.
@@ -122,7 +122,7 @@ class ForecastErrors:
     u is a period's disturbances and δb the coefficients' error (Lütkepohl 2005, 3.5). Exogenous values are certain.
     """
 
-    def __init__(self, model: Model, covariance: Array, task: Task) -> None:
+    def __init__(self, model: EstimatedSystem, covariance: Array, task: Task) -> None:
         from scipy.linalg import block_diag
 
         self.model = model

@@ -1,1 +1,1 @@
-"""From bytes to sheets of cells: archives, encodings, numerals, titles, and the report of what was read."""
+"""From bytes to sheets of cells: archives, encodings and numerals, with an import's options and its report."""

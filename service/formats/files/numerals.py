@@ -56,12 +56,12 @@ def decimal_mark(texts: Iterable[str], place_of: Callable[[str], str], points_ex
     So is `1.234`, unless `points_expected`: a file separated by commas does not group thousands by points.
     """
     only: dict[DecimalMark, str] = {}
-    doubtful: dict[str, str] = {}
+    ambiguous: dict[str, str] = {}
     for text in texts:
         if "," in text or "." in text:
             by_point, by_comma = parse(text, "."), parse(text, ",")
             if by_point is not None and by_comma is not None:
-                doubtful.setdefault("," if "," in text else ".", text)
+                ambiguous.setdefault("," if "," in text else ".", text)
             elif by_point is not None or by_comma is not None:
                 only.setdefault("," if by_point is None else ".", text)
     if len(only) == 2:
@@ -72,9 +72,9 @@ def decimal_mark(texts: Iterable[str], place_of: Callable[[str], str], points_ex
         raise InputError("mixed_decimal_marks", detail, "/files")
     if only:
         return next(iter(only))
-    if not doubtful or (points_expected and "," not in doubtful):
+    if not ambiguous or (points_expected and "," not in ambiguous):
         return "."
-    text = doubtful.get(",") or doubtful["."]
+    text = ambiguous.get(",") or ambiguous["."]
     detail = (
         f"{place_of(text)}: {text!r} is ambiguous, and no other number settles it. It is {parse(text, '.'):g} with a "
         f"decimal point and {parse(text, ','):g} with a decimal comma. Set `decimal` to '.' or ','."

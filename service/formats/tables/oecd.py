@@ -9,13 +9,14 @@ from service.arrays import Array, array_record
 from service.economy.nace import label_of
 from service.economy.tables import Sector, Table
 from service.errors import InputError, Notice, listing
-from service.formats.files import clues
 from service.formats.files.numerals import is_nothing, is_number
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sheets import Cell, Sheet, label
 from service.formats.files.sources import Source
 from service.formats.tables.reader import Reader, Reading
+from service.formats.tables.sums import as_imports, require_last_number, rounding_allowance
+from service.formats.tables.years import YEAR, file_name, stated_year, title_lines, without_other_years, year_unknown
 
 _USES = {
     "household": ("HFCE", "NPISH", "CONS_ABR", "DPABR"),
@@ -36,8 +37,8 @@ _OTHER_ROWS = (*_UNALLOCATED_INPUTS, *_VALUE_ADDED_PARTS, "TTL_INT_FNL", "VALU",
 _FLOW_ROW = re.compile(r"(TTL|DOM|IMP)_(\w+)")
 # A country and a year: the OECD's own spelling in any case, and then any three capitals before a year.
 _NAMES = (
-    re.compile(rf"(?<![a-z])([a-z]{{2}}[a-z\d])[_ -]?({clues.YEAR}).?(?:ttl|dom)", re.IGNORECASE),
-    re.compile(rf"(?<![A-Za-z])([A-Z]{{2}}[A-Z\d])[_ -]?({clues.YEAR})(?!\d)"),
+    re.compile(rf"(?<![a-z])([a-z]{{2}}[a-z\d])[_ -]?({YEAR}).?(?:ttl|dom)", re.IGNORECASE),
+    re.compile(rf"(?<![A-Za-z])([A-Z]{{2}}[A-Z\d])[_ -]?({YEAR})(?!\d)"),
 )
 _NO_COUNTRIES = ("IOT", "TTL", "USD")
 _HEADER_WITHIN = 60
@@ -155,8 +156,8 @@ def _matrix(sheet: Sheet, header: int, stub: int, options: ImportOptions, report
     if last_row == "OUTPUT" and last_column in (*sectors, "TOTAL"):
         inputs = matrix.cells(["TTL_INT_FNL", "VALU"], [last_column]).sum()
         expected = matrix.sum_of("OUTPUT").sum() if last_column == "TOTAL" else inputs
-        allowance = clues.rounding_allowance(values, len(sectors))
-        clues.require_last_number(sheet, rows[last_row], values[-1, -1], expected, allowance)
+        allowance = rounding_allowance(values, len(sectors))
+        require_last_number(sheet, rows[last_row], values[-1, -1], expected, allowance)
     return matrix
 
 
@@ -164,10 +165,10 @@ def _imports(matrix: _Matrix) -> Array | None:
     if matrix.has("IMP"):
         stated = matrix.cells(matrix.flow_rows("IMP"), ["IMPO"]).sum(axis=1)
         used = matrix.cells(matrix.flow_rows("IMP"), [*matrix.sectors, *_USE_COLUMNS]).sum(axis=1)
-        return clues.as_imports(stated) if stated.any() else used
+        return as_imports(stated) if stated.any() else used
     if "IMPO" not in matrix.columns:
         return None
-    return clues.as_imports(matrix.cells(matrix.flow_rows("TTL"), ["IMPO"])[:, 0])
+    return as_imports(matrix.cells(matrix.flow_rows("TTL"), ["IMPO"])[:, 0])
 
 
 def _supplied(matrix: _Matrix, columns: Sequence[str], domestic: bool = False) -> Array:
@@ -194,7 +195,7 @@ def _table(matrix: _Matrix, year: int, domestic: bool) -> Table:
 
 
 def _check(matrix: _Matrix, year: int, report: Report) -> None:
-    rounding = clues.rounding_allowance(matrix.values, len(matrix.rows) + len(matrix.columns))
+    rounding = rounding_allowance(matrix.values, len(matrix.rows) + len(matrix.columns))
 
     def compare(identity: str, computed: Array, stated: Array) -> None:
         report.compare(year, identity, computed, stated, matrix.sectors, rounding)
@@ -227,10 +228,10 @@ def _describe(matrix: _Matrix, domestic: bool, report: Report) -> None:
 
 def _identity(sheet: Sheet, header: int) -> tuple[str | None, int | None]:
     """The country and the year. The OECD's own way of naming, as in POL2019ttl, comes before any other."""
-    texts = [sheet.name, clues.file_name(sheet), *clues.title_lines(sheet, header)]
-    matches = (match for name in _NAMES for text in texts for match in name.finditer(clues.without_other_years(text)))
+    texts = [sheet.name, file_name(sheet), *title_lines(sheet, header)]
+    matches = (match for name in _NAMES for text in texts for match in name.finditer(without_other_years(text)))
     named = next((match for match in matches if match[1].upper() not in _NO_COUNTRIES), None)
-    year = clues.stated_year([sheet.name, named[2] if named else "", *texts[1:]])
+    year = stated_year([sheet.name, named[2] if named else "", *texts[1:]])
     return named[1].upper() if named else None, year
 
 
@@ -256,7 +257,7 @@ def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> 
             continue
         matrix = _matrix(sheet, *corner, options, report)
         if (year := stated or options.year) is None:
-            raise clues.year_unknown(sheet)
+            raise year_unknown(sheet)
         table = _table(matrix, year, options.flow == "domestic")
         _check(matrix, year, report)
         _describe(matrix, options.flow == "domestic", report)

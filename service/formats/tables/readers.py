@@ -1,6 +1,7 @@
 """The readers of input-output tables, by the name that the `format` option gives them."""
 
-from service.formats.tables import eurostat, long, matrix, oecd, wiod
+from service.formats.tables import eurostat, oecd, wiod
+from service.formats.tables.own import long, matrix
 from service.formats.tables.reader import Reader
 from service.formats.tables.supply_use import reader as supply_use
 

@@ -8,13 +8,14 @@ import numpy as np
 from service.arrays import Array, array_record
 from service.economy.tables import Sector, Table
 from service.errors import InputError, listing
-from service.formats.files import clues
 from service.formats.files.numerals import is_number
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sheets import Sheet, folded, label
 from service.formats.files.sources import Source
 from service.formats.tables.reader import Reader, Reading
+from service.formats.tables.sums import require_last_number, rounding_allowance
+from service.formats.tables.years import file_name
 
 _STUBS = ("YEAR", "CODE", "ORIGIN")
 _USES = {
@@ -109,7 +110,7 @@ class _Year:
         inputs = (self.domestic + self.imported)[:, :n].sum(axis=0)
         costs = inputs + sum(self.totals[code] for code in (*_ADJUSTMENTS, "VA"))
         uses = self.domestic.sum(axis=1)
-        rounding = clues.rounding_allowance(self.domestic, 2 * n + len(_TOTALS))
+        rounding = rounding_allowance(self.domestic, 2 * n + len(_TOTALS))
         for identity, computed, stated in (
             ("domestic + imported inputs = total intermediate consumption", inputs, self.totals["II_FOB"]),
             ("intermediate inputs + taxes + margins + value added = output", costs, output),
@@ -138,8 +139,8 @@ def _readings(
         domestic, imported = (np.array([line[rows[at, code]] for code in codes]) for at in ("DOMESTIC", "IMPORTS"))
         totals = {code: line[rows["TOT", code]][: len(codes)] for code in _TOTALS}
         if (last := list(columns)[-1]) in codes:
-            at, allowance = codes.index(last), clues.rounding_allowance(domestic, len(columns))
-            clues.require_last_number(sheet, rows["TOT", "GO"], totals["GO"][at], domestic[at].sum(), allowance)
+            at, allowance = codes.index(last), rounding_allowance(domestic, len(columns))
+            require_last_number(sheet, rows["TOT", "GO"], totals["GO"][at], domestic[at].sum(), allowance)
         found = _Year(year, codes, domestic, imported, totals)
         found.check(report)
         yield Reading(sheet.title, sectors, found.table(options.flow == "domestic"), country, "million USD", "current")
@@ -154,7 +155,7 @@ def _readings(
 
 def _country(sheets: Sequence[Sheet]) -> str | None:
     """From the file's name, as in ROU_NIOT_nov16, or else from the notes."""
-    if named := re.match(r"([a-z]{3})_niot", clues.file_name(sheets[0]), re.IGNORECASE):
+    if named := re.match(r"([a-z]{3})_niot", file_name(sheets[0]), re.IGNORECASE):
         return named[1].upper()
     lines = ([cell for cell in row if cell != ""] for sheet in sheets for row in sheet.rows[:10])
     return next((label(line[1]) for line in lines if len(line) == 2 and folded(line[0]) == "country"), None)

@@ -131,7 +131,7 @@ def test_files_are_joined_and_a_gap_is_reported():
         ("Dear reader,\nhello.\n", "unrecognised_file", "series.csv"),
     ],
 )
-def test_what_is_doubtful_is_refused_with_its_place(content, code, place):
+def test_what_is_ambiguous_is_refused_with_its_place(content, code, place):
     with pytest.raises(InputError) as caught:
         read(content)
     assert caught.value.code == code

@@ -1,1 +1,1 @@
-"""What the readers of anyone's own table share."""
+"""Anyone's own table, in no publisher's layout: the readers `matrix` and `long`, and what they share."""

@@ -9,7 +9,7 @@ from service.arrays import Array
 from service.economy.tables import FINAL_USES, SATELLITE, Table
 from service.errors import InputError, Notice
 from service.formats.files.report import Report
-from service.formats.tables.own.grid import Grid, Line, is_subtotal
+from service.formats.tables.own.grid import Grid, Item, is_subtotal
 from service.formats.tables.own.vocabulary import BUYERS, IMPORTED_INPUTS, TAXES_ON_INPUTS, TOTALS, shape, text_of
 
 Vectors = dict[str, Array]
@@ -21,7 +21,7 @@ _FIELD_OF = {role: field for field, roles in (_ADDED | _PARTS).items() for role 
 _UNUSED = {None: "its name is not known", "component": "a part of value added", "consumption": "whose, it does not say"}
 
 
-def _unused(grid: Grid, line: Line, vector: Array, is_row: bool, report: Report) -> None:
+def _unused(grid: Grid, line: Item, vector: Array, is_row: bool, report: Report) -> None:
     reason = "a total" if line.role in TOTALS else _UNUSED[line.role]
     if line.role is None and (grid.same(grid.flows.sum(axis=0), vector) or is_subtotal(grid, vector)):
         reason = "it adds up sectors"
@@ -37,7 +37,7 @@ def _unused(grid: Grid, line: Line, vector: Array, is_row: bool, report: Report)
     report.leave_out(grid.place, f"{'Row' if is_row else 'Column'} {line.name!r:.80}: {reason}.")
 
 
-def _like_a_sector(grid: Grid, line: Line, is_row: bool) -> bool:
+def _like_a_sector(grid: Grid, line: Item, is_row: bool) -> bool:
     """It is coded as the sectors are, or has what only a sector has: final uses, value added or an output."""
     values = grid.values[grid.size + grid.rows.index(line)]
     if line.code == line.name and shape(line.code) and shape(line.code) in set(map(shape, grid.codes)):
@@ -49,16 +49,16 @@ def _like_a_sector(grid: Grid, line: Line, is_row: bool) -> bool:
     return any(role == "output" and not np.isclose(value, values[: grid.size].sum(), 1e-3) for role, value in across)
 
 
-def _running_totals(grid: Grid, line: Line) -> list[Array]:
+def _running_totals(grid: Grid, line: Item) -> list[Array]:
     above = grid.values[grid.size : grid.size + grid.rows.index(line), : grid.size].sum(axis=0)
     return [above, above + grid.flows.sum(axis=0)]
 
 
-def _named(grid: Grid, report: Report, taken: Line | None = None) -> Vectors:
+def _named(grid: Grid, report: Report, taken: Item | None = None) -> Vectors:
     """The vectors by role. Where a row and a column have one role, the row is taken."""
     found: Vectors = {}
     for side, is_row in ((grid, True), (grid.turned, False)):
-        by_role: defaultdict[str, list[tuple[Line, Array]]] = defaultdict(list)
+        by_role: defaultdict[str, list[tuple[Item, Array]]] = defaultdict(list)
         for line, vector in side.lines():
             if line.role == "satellite":
                 prefixed = line.name.casefold().startswith(SATELLITE)
@@ -86,7 +86,7 @@ def _named(grid: Grid, report: Report, taken: Line | None = None) -> Vectors:
     return found
 
 
-def vectors_of(grid: Grid, report: Report, taken: Line | None = None) -> Vectors:
+def vectors_of(grid: Grid, report: Report, taken: Item | None = None) -> Vectors:
     """The vectors that the grid names, under the names of `Table.arrays`."""
     found = _named(grid, report, taken)
     for field, roles in (_ADDED | _PARTS).items():
@@ -132,7 +132,7 @@ def _exports_follow(grid: Grid) -> bool:
     return "exports" in roles[roles.index("final_total") :]
 
 
-def _total_as_output(grid: Grid) -> tuple[Line, Array] | None:
+def _total_as_output(grid: Grid) -> tuple[Item, Array] | None:
     """The grand total, where none is called output. With imports it could be supply, so then it must prove itself."""
     found = vectors_of(replace(grid, rows=_apart(grid.rows), columns=_apart(grid.columns)), Report())
     rows, columns = (
@@ -153,7 +153,7 @@ def _total_as_output(grid: Grid) -> tuple[Line, Array] | None:
     return None
 
 
-def _apart(lines: tuple[Line, ...]) -> tuple[Line, ...]:
+def _apart(lines: tuple[Item, ...]) -> tuple[Item, ...]:
     return tuple(replace(line, position="apart") for line in lines)
 
 
@@ -233,7 +233,7 @@ def table_of(grid: Grid, year: int, report: Report) -> Table:
     return Table.from_arrays(year, {"flows": grid.flows.copy(), **found})
 
 
-def doubt_last_line(place: str, sector: str | None, year: int, report: Report) -> None:
+def check_unended_line(place: str, sector: str | None, year: int, report: Report) -> None:
     """A text file with no final line end may have lost the last digits of its last number."""
     if any(not check.balanced and (check.year, check.sector) == (year, sector) for check in report.checks):
         detail = (

@@ -13,8 +13,8 @@ from service.formats.files.report import Report
 
 
 @dataclass(frozen=True)
-class Line:
-    """A row or column that is no sector. A `part` is one of several under one heading."""
+class Item:
+    """An accounting item: a row or column that is no sector. A `part` is one of several under one heading."""
 
     name: str
     place: str
@@ -30,8 +30,8 @@ class Grid:
 
     place: str
     sectors: tuple[Sector, ...]
-    rows: tuple[Line, ...]
-    columns: tuple[Line, ...]
+    rows: tuple[Item, ...]
+    columns: tuple[Item, ...]
     values: Array
     literal: bool = False
 
@@ -55,7 +55,7 @@ class Grid:
     def turned(self) -> Self:
         return replace(self, rows=self.columns, columns=self.rows, values=self.values.T)
 
-    def lines(self) -> list[tuple[Line, Array]]:
+    def lines(self) -> list[tuple[Item, Array]]:
         """The rows that are no sectors, each with its value for every sector."""
         return list(zip(self.rows, self.values[self.size :, : self.size], strict=True))
 

@@ -11,10 +11,9 @@ from typing import Literal, cast, get_args
 from service.arrays import array_record
 from service.economy.tables import Group, Sector
 from service.errors import InputError
-from service.formats.files.clues import YEAR
 from service.formats.files.numerals import DecimalMark, is_nothing, is_number, parse
 from service.formats.files.sheets import Cell, Sheet, folded, label
-from service.formats.tables.own.grid import Grid, Line
+from service.formats.tables.own.grid import Grid, Item
 from service.formats.tables.own.matching import names_no_sector, paired_names
 from service.formats.tables.own.vocabulary import (
     BUYERS,
@@ -26,6 +25,7 @@ from service.formats.tables.own.vocabulary import (
     word_role,
     words_of,
 )
+from service.formats.tables.years import YEAR
 
 # The first cell of a sheet that `dataset_workbook` wrote.
 MARK = "Sectoral input-output table"
@@ -209,10 +209,10 @@ class Layout:
             for index, row in enumerate(self.pairs)
         )
 
-    def _lines(self, names: Mapping[int, list[str]], is_row: bool) -> dict[int, Line]:
+    def _lines(self, names: Mapping[int, list[str]], is_row: bool) -> dict[int, Item]:
         """The rows or columns of figures that are no sectors."""
         sectors = set(self.pairs if is_row else self.pairs.values())
-        first, last, lines = min(sectors), max(sectors), dict[int, Line]()
+        first, last, lines = min(sectors), max(sectors), dict[int, Item]()
         codes = [loose_key(label(cell)) for cell in self._down(self.stub)]
         for index, texts in names.items():
             cells, role = self._across(index) if is_row else self._down(index), role_of(texts)
@@ -228,10 +228,10 @@ class Layout:
             after_known = any(last < other < index and line.role for other, line in lines.items())
             position: Literal["among", "beside", "apart"] = "apart" if after_known else "beside"
             name = next((text for text in texts if word_role(text)), None) or " ".join(texts if is_row else texts[::-1])
-            lines[index] = Line(name, place, role, "among" if first < index < last else position, code=code)
+            lines[index] = Item(name, place, role, "among" if first < index < last else position, code=code)
         return lines
 
-    def _spanned(self, columns: dict[int, Line]) -> dict[int, Line]:
+    def _spanned(self, columns: dict[int, Item]) -> dict[int, Item]:
         """Columns such as EU and Others, under one heading Exports, are its parts."""
         cells = self.sheet.rows
         for column, line in list(columns.items()):

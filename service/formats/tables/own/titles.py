@@ -7,10 +7,10 @@ from typing import cast, get_args
 
 from service.economy.tables import Prices
 from service.errors import InputError, listing
-from service.formats.files.clues import years_in
 from service.formats.files.report import Report
 from service.formats.files.sheets import Sheet
 from service.formats.tables.own.vocabulary import words_of
+from service.formats.tables.years import years_in
 
 _SCALE = r"(?:(?:million|billion|thousand)s?|mil|mill|mio|mln|mld|mrd|bn|tis|tys)\b\.?"
 _MONEY = r"(?:(?!IOT)(?-i:[A-Z]{3})|Kč|zł|lei|euros?|(?:US )?dollars|pounds|[€$£])"

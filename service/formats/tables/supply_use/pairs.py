@@ -9,8 +9,8 @@ from service.arrays import Array, array_record
 from service.economy.supply_use import SupplyUse
 from service.economy.tables import FINAL_USES
 from service.errors import InputError, Notice, listing
-from service.formats.files.clues import as_imports, rounding_allowance
 from service.formats.files.report import Report
+from service.formats.tables.sums import as_imports, rounding_allowance
 from service.formats.tables.supply_use import roles
 from service.formats.tables.supply_use.rectangles import Heading, Rectangle
 

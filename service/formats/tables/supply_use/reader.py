@@ -7,7 +7,6 @@ from service.arrays import array_record
 from service.economy.supply_use import SupplyUse, model_b, model_d
 from service.economy.tables import Sector
 from service.errors import InputError, Notice, listing
-from service.formats.files import clues
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sheets import Sheet, folded
@@ -16,6 +15,7 @@ from service.formats.tables.reader import Reader, Reading
 from service.formats.tables.supply_use.pairs import Pair, checked, match, shared_keys
 from service.formats.tables.supply_use.rectangles import Frame, Heading, Rectangle, find_frame
 from service.formats.tables.supply_use.roles import is_total
+from service.formats.tables.years import file_name, stated_year, title_lines, year_unknown
 
 _KIND = re.compile(r"(?<![a-z])(?:io)?(make|supply|use)(?:table)?(?![a-z])")
 _KIND_IN_TITLE = re.compile(r"\b(make|supply|use)(?: tables?\b| matrix\b| of (?:commodities|products|goods)|[\W\d]*$)")
@@ -40,7 +40,7 @@ class _Part:
 
     @property
     def year(self) -> int | None:
-        return clues.stated_year([self.sheet.name, *self.titles, clues.file_name(self.sheet)])
+        return stated_year([self.sheet.name, *self.titles, file_name(self.sheet)])
 
     @property
     def is_bea(self) -> bool:
@@ -64,10 +64,10 @@ class _Part:
 
 def _part(sheet: Sheet) -> _Part | None:
     opening = " ".join(folded(cell) for row in sheet.rows[:15] for cell in row[:6] if cell != "")
-    name = folded(clues.file_name(sheet))
+    name = folded(file_name(sheet))
     if not _KIND.search(f"{folded(sheet.name)} {name} {opening}") or (frame := find_frame(sheet)) is None:
         return None
-    titles = clues.title_lines(sheet, frame.header.start)
+    titles = title_lines(sheet, frame.header.start)
     said = [folded(line) for line in (*titles, frame.corner)]
     if any(map(_SYMMETRIC.search, (*said, folded(sheet.name), name))):
         return None
@@ -109,7 +109,7 @@ def _by_year(parts: Sequence[_Part], option: int | None) -> dict[int, tuple[_Par
             )
             raise InputError("table_missing", detail, "/files")
         if year is None:
-            raise clues.year_unknown(part.sheet)
+            raise year_unknown(part.sheet)
         if is_use and (year, False) in found:
             pairs[year] = (found[year, False], part)
     return pairs

@@ -12,8 +12,8 @@ from service.formats.files.report import Report
 from service.formats.files.sheets import delimited_sheet, label
 from service.formats.files.sources import Source
 from service.formats.tables.own import titles
-from service.formats.tables.own.accounts import doubt_last_line, table_of
-from service.formats.tables.own.grid import Grid, Line, without_subtotals
+from service.formats.tables.own.accounts import check_unended_line, table_of
+from service.formats.tables.own.grid import Grid, Item, without_subtotals
 from service.formats.tables.own.matching import names_no_sector
 from service.formats.tables.own.records import Records, find_records
 from service.formats.tables.own.tidy import tidy_readings
@@ -58,15 +58,15 @@ def _sectors(sellers: list[str], buyers: list[str]) -> tuple[list[str], dict[str
 
 def _axis(
     records: Records, names: list[str], indices: list[int], position: dict[str, int], field: str
-) -> tuple[list[int], tuple[Line, ...]]:
+) -> tuple[list[int], tuple[Item, ...]]:
     """Where each record goes along one axis, and the lines that follow the sectors."""
-    size, extra, lines = len(set(position.values())), dict[str, int](), list[Line]()
+    size, extra, lines = len(set(position.values())), dict[str, int](), list[Item]()
     places = dict(position)
     for index in indices:
         if (name := names[index]) not in places:
             if (key := loose_key(name)) not in extra:
                 extra[key] = size + len(lines)
-                lines.append(Line(name, records.place(index, field), role_of([name]), "beside", code=name))
+                lines.append(Item(name, records.place(index, field), role_of([name]), "beside", code=name))
             places[name] = extra[key]
     return [places[names[index]] for index in indices], tuple(lines)
 
@@ -124,7 +124,7 @@ def _readings(
         table = table_of(grid, year, report)
         if sheet.ends_mid_line and indices[-1] == len(years) - 1:
             last = min(down[-1], across[-1])
-            doubt_last_line(records.place(indices[-1]), codes[last] if last < len(codes) else None, year, report)
+            check_unended_line(records.place(indices[-1]), codes[last] if last < len(codes) else None, year, report)
         yield Reading(place, grid.sectors, table, None, unit, prices)
 
 

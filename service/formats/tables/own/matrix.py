@@ -14,7 +14,7 @@ from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sources import Source
 from service.formats.tables.own import titles
-from service.formats.tables.own.accounts import doubt_last_line, table_of, vectors_of
+from service.formats.tables.own.accounts import check_unended_line, table_of, vectors_of
 from service.formats.tables.own.grid import Grid, without_subtotals
 from service.formats.tables.own.layout import Layout, find_layout
 from service.formats.tables.own.vocabulary import IMPORTED_INPUTS, text_of
@@ -24,7 +24,7 @@ _BESIDE_FLOWS = ("investment", "capital")
 
 
 @dataclass(eq=False)
-class _Matrix:
+class _OwnMatrix:
     layout: Layout
     kind: str
     report: Report
@@ -41,14 +41,14 @@ class _Matrix:
         text = titles.stated(self.layout.sheet, range(self.layout.header), key)
         return text and text_of(text)
 
-    def order(self, model: "_Matrix") -> list[int]:
+    def order(self, model: "_OwnMatrix") -> list[int]:
         position = {code: index for index, code in enumerate(self.grid.codes)}
         if odd := sorted(set(position) ^ set(model.grid.codes)):
             detail = f"{self.place} and {model.place} have different sectors: only one has {listing(odd)}."
             raise InputError("mixed_sectors", f"{detail} Make them alike, or choose a `sheet`.", "/files")
         return [position[code] for code in model.grid.codes]
 
-    def flows_like(self, model: "_Matrix") -> Array:
+    def flows_like(self, model: "_OwnMatrix") -> Array:
         order = self.order(model)
         return self.grid.flows[np.ix_(order, order)]
 
@@ -64,24 +64,24 @@ def _kind(layout: Layout) -> str:
     return kind
 
 
-def _only(matrices: Sequence[_Matrix], year: int) -> _Matrix | None:
+def _only(matrices: Sequence[_OwnMatrix], year: int) -> _OwnMatrix | None:
     if len(matrices) > 1:
         detail = f"{listing([m.place for m in matrices])} each hold a table for {year}. Choose a `sheet`, or send one."
         raise InputError("repeated_year", detail, "/sheet")
     return matrices[0] if matrices else None
 
 
-def _sum_of_others(matrices: list[_Matrix]) -> list[_Matrix]:
+def _sum_of_others(matrices: list[_OwnMatrix]) -> list[_OwnMatrix]:
     """Of three tables, the one that adds up the other two."""
     if len(matrices) != 3 or len({frozenset(matrix.grid.codes) for matrix in matrices}) > 1:
         return []
     return [m for m in matrices if m.grid.same(np.sum([o.flows_like(m) for o in matrices], axis=0) / 2, m.grid.flows)]
 
 
-def _chosen(year: int, matrices: list[_Matrix], options: ImportOptions) -> tuple[_Matrix, _Matrix | None, str]:
+def _chosen(year: int, matrices: list[_OwnMatrix], options: ImportOptions) -> tuple[_OwnMatrix, _OwnMatrix | None, str]:
     """The year's table, the imports to add to it, and why."""
 
-    def of(*kinds: str) -> list[_Matrix]:
+    def of(*kinds: str) -> list[_OwnMatrix]:
         return [matrix for matrix in matrices if matrix.kind in kinds]
 
     if options.flow == "domestic":
@@ -112,7 +112,7 @@ def _chosen(year: int, matrices: list[_Matrix], options: ImportOptions) -> tuple
     raise InputError("coefficients_not_flows" if first.kind == "coefficients" else "missing_flows", detail, "/files")
 
 
-def _with_imports(table: Table, domestic: _Matrix, imports: _Matrix, report: Report) -> Table:
+def _with_imports(table: Table, domestic: _OwnMatrix, imports: _OwnMatrix, report: Report) -> Table:
     order, arrays = imports.order(domestic), table.arrays()
     uses = {use: vector[order] for use, vector in vectors_of(imports.grid, report).items() if use in FINAL_USES}
     for name, array in {"flows": imports.flows_like(domestic), **uses}.items():
@@ -124,7 +124,7 @@ def _with_imports(table: Table, domestic: _Matrix, imports: _Matrix, report: Rep
     return Table.from_arrays(table.year, arrays)
 
 
-def _reading(year: int, matrices: list[_Matrix], options: ImportOptions, report: Report) -> Reading:
+def _reading(year: int, matrices: list[_OwnMatrix], options: ImportOptions, report: Report) -> Reading:
     main, imports, reason = _chosen(year, matrices, options)
     layout, grid, used = main.layout, main.grid, [main, imports]
     report.recognise(main.place, f"A matrix of {grid.size} sectors, whose rows and columns are matched by name.")
@@ -137,7 +137,7 @@ def _reading(year: int, matrices: list[_Matrix], options: ImportOptions, report:
             for pair, label in zip(layout.pairs.items(), layout.grid().codes, strict=True)
             if pair[0] == last[0] or pair[1] == last[1]
         ]
-        doubt_last_line(sheet.place(*last), codes[0] if codes else None, year, report)
+        check_unended_line(sheet.place(*last), codes[0] if codes else None, year, report)
     if imports:
         table = _with_imports(table, main, imports, report)
     elif main.kind in ("domestic", "imports") and options.flow == "total":
@@ -171,10 +171,10 @@ def _year(layout: Layout, alone: bool, options: ImportOptions, report: Report) -
 
 
 def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> Iterator[Reading]:
-    by_year: defaultdict[int, list[_Matrix]] = defaultdict(list)
+    by_year: defaultdict[int, list[_OwnMatrix]] = defaultdict(list)
     for source in sources:
         layouts = {sheet: find_layout(sheet) for sheet in source.sheets}
-        matrices = [_Matrix(layout, _kind(layout), report) for layout in layouts.values() if layout]
+        matrices = [_OwnMatrix(layout, _kind(layout), report) for layout in layouts.values() if layout]
         for sheet in (sheet for sheet, layout in layouts.items() if layout is None):
             if not matrices or sheet.name.isdecimal():
                 detail = f"{sheet.title} has no header row and column that name the same sectors. Mend or delete it."

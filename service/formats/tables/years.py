@@ -1,12 +1,9 @@
-"""What a table's names, titles and digits say about it: its year, and how far it was rounded."""
+"""Which year a table holds, by the names of its file and sheet and by its title."""
 
 import re
 from collections.abc import Iterable
 from pathlib import PurePosixPath
 
-import numpy as np
-
-from service.arrays import Array
 from service.errors import InputError
 from service.formats.files.sheets import Sheet, folded, label
 
@@ -57,26 +54,3 @@ def stated_year(texts: Iterable[str]) -> int | None:
 def year_unknown(sheet: Sheet) -> InputError:
     detail = f"{sheet.title} does not say which year it holds. Put the year in its name, or set `year`."
     return InputError("year_unknown", detail, "/year")
-
-
-def rounding_allowance(values: Array, terms: int) -> float:
-    """How far a sum of `terms` such rounded values may stray: five standard deviations of uniform errors."""
-    for digits in range(7):
-        if np.abs(values - values.round(digits)).max(initial=0.0) < 1e-9:
-            return float(10.0**-digits * min(terms / 2, 5 * np.sqrt(terms / 12)))
-    return 0.0
-
-
-def as_imports(column: Array) -> Array:
-    """Imports as positive numbers, whichever sign the file gives the column."""
-    return 0.0 - column if column.sum() < 0 else column
-
-
-def require_last_number(sheet: Sheet, row: int, read: float, expected: float, allowance: float) -> None:
-    """A text file that stops without a line end, on a number that its other cells contradict, was cut there."""
-    if sheet.ends_mid_line and row == len(sheet.rows) - 1 and abs(read - expected) > 0.01 * abs(expected) + allowance:
-        detail = (
-            f"{sheet.place(row)} ends in {read:g} where the other cells give {expected:g}. "
-            "The file is cut short; download or save it again."
-        )
-        raise InputError("corrupt_file", detail, "/files")
