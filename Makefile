@@ -1,15 +1,28 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := pytest -q -n 2 --dist loadfile
 
-.PHONY: run test install lint lock compatibility
+.PHONY: run test quick coverage compiled install lint lock compatibility
 
 run: .venv/runtime
 	$(BIN)/sectoral demo
 
-test: install
-	@# Tests start many processes, which would each compile the source where Python may not cache it.
+test: compiled
+	$(BIN)/$(PYTEST) $(TESTS)
+
+quick: compiled
+	$(BIN)/$(PYTEST) --quick $(TESTS)
+
+coverage: compiled
+	$(BIN)/coverage erase
+	PYTHONPATH="$(CURDIR)/tests/support/measuring" $(BIN)/coverage run -m $(PYTEST) $(TESTS)
+	$(BIN)/coverage combine -q
+	$(BIN)/coverage html -q
+	$(BIN)/coverage report
+
+# Tests start many processes, which would each compile the source where Python may not cache it.
+compiled: install
 	@$(BIN)/python -m compileall -q service api_schemas
-	$(BIN)/pytest -q -n 2 --dist loadfile
 
 install: .venv/development
 

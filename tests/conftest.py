@@ -13,7 +13,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.support")
-pytest_plugins = ["tests.support.skips"]
+pytest_plugins = ["tests.support.quick", "tests.support.skips"]
 
 
 @pytest.fixture(scope="session")

@@ -55,9 +55,16 @@ def test_python(run):
 
 
 def test_every_link_in_the_manual_leads_somewhere_and_every_page_is_linked():
-    pages = {ROOT / "README.md", *(ROOT / "docs").rglob("*.md")}
+    pages = {*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")}
     targets = {
         (page.parent / link).resolve() for page in pages for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
     }
     assert [target for target in targets if not target.exists()] == []
     assert pages - targets == {ROOT / "README.md"}
+
+
+def test_every_source_path_in_the_manual_exists():
+    text = "".join(page.read_text() for page in (*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")))
+    paths = re.findall(r"`((?:api_schemas|benchmarks|examples|migrations|service|tests)/[\w./-]*)`", text)
+    assert paths
+    assert [path for path in paths if not (ROOT / path).exists()] == []

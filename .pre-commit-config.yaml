@@ -1,0 +1,26 @@
+# The tools are those in .venv, so requirements-dev.txt alone pins them and nothing is downloaded.
+repos:
+  - repo: local
+    hooks:
+      - id: ruff-check
+        name: ruff check
+        entry: .venv/bin/ruff check --fix
+        language: system
+        types: [python]
+      - id: ruff-format
+        name: ruff format
+        entry: .venv/bin/ruff format
+        language: system
+        types: [python]
+      - id: mypy
+        name: mypy
+        entry: .venv/bin/mypy
+        language: system
+        types: [python]
+        pass_filenames: false
+      - id: lint-imports
+        name: import order
+        entry: .venv/bin/lint-imports
+        language: system
+        types: [python]
+        pass_filenames: false

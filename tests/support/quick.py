@@ -1,0 +1,29 @@
+"""A pytest plugin: `--quick` keeps the tests of the mathematics and the API that need only the shared SQLite service."""
+
+import pytest
+
+_FOLDERS = {"analysis", "api", "backtest", "economy", "forecasting", "jobs", "projection"}
+# A test takes a folder in order to start a service or a database of its own.
+_SLOW_FIXTURES = {"postgres", "tmp_path"}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="run only the quick tests of the mathematics and the API")
+
+
+def _is_quick(item):
+    folder = item.path.relative_to(item.config.rootpath / "tests").parts[0]
+    parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
+    return (
+        folder in _FOLDERS
+        and not item.get_closest_marker("slow")
+        and _SLOW_FIXTURES.isdisjoint(item.fixturenames)
+        and not any(isinstance(each, str) and each.startswith(("postgresql", "data/")) for each in parameters)
+    )
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[item for item in items if not _is_quick(item)])
+        items[:] = filter(_is_quick, items)
