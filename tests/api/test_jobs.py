@@ -56,6 +56,7 @@ def test_one_idempotency_key_gives_one_job(client):
     assert problem_of(other_body, 409)["code"] == "idempotency_key_reused"
 
 
+@pytest.mark.slow
 def test_a_long_job_shows_progress_lets_short_ones_by_and_can_be_cancelled(client):
     first = post(client, "/v1/jobs/lsvar", slow_lsvar(), {"Prefer": "wait=0.1"})
     assert first.status_code == 202

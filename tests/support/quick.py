@@ -1,14 +1,18 @@
-"""A pytest plugin: `--quick` keeps the tests of the mathematics and the API that need only the shared SQLite service."""
+"""A pytest plugin: `--quick` keeps the tests of the mathematics and the API that need no service of their own."""
 
 import pytest
 
 _FOLDERS = {"analysis", "api", "backtest", "economy", "forecasting", "jobs", "projection"}
-# A test takes a folder in order to start a service or a database of its own.
-_SLOW_FIXTURES = {"postgres", "tmp_path"}
 
 
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="run only the quick tests of the mathematics and the API")
+
+
+def _starts_a_server(fixtures):
+    # A service needs a temporary folder. Only the SQLite service that all tests share is worth its start.
+    own_folder = "tmp_path" in fixtures or ("tmp_path_factory" in fixtures and "sqlite_service" not in fixtures)
+    return own_folder or "postgres" in fixtures
 
 
 def _is_quick(item):
@@ -17,7 +21,7 @@ def _is_quick(item):
     return (
         folder in _FOLDERS
         and not item.get_closest_marker("slow")
-        and _SLOW_FIXTURES.isdisjoint(item.fixturenames)
+        and not _starts_a_server(item.fixturenames)
         and not any(isinstance(each, str) and each.startswith(("postgresql", "data/")) for each in parameters)
     )
 

@@ -121,6 +121,7 @@ def check_random_case(name, seed):
     return False
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", METHODS)
 def test_random_known_values_are_met_in_any_unit_and_order_or_contradict_each_other(name):
     # The negative flows of economy 79 give its coefficients no positive total, which lsvar refuses whatever is known.
