@@ -14,9 +14,9 @@ import numpy as np
 
 from api_schemas.datasets import DatasetRequest
 from service.jobs import conversion
+from service.projection.methods.auto.constants import LARGEST_SPILLOVER, WEIGHTS_FILE
 from service.projection.methods.auto.drivers import Drivers, saturated
 from service.projection.methods.auto.exposures import change_of_totals
-from service.projection.methods.auto.method import CONSTANTS_FILE, LARGEST_SPILLOVER
 from service.projection.shares import LARGEST_MOVE, relative_change, step_size
 from service.settings import Settings
 from tests.support.shared import shared_files, shared_json
@@ -152,11 +152,12 @@ def main():
     print("| Given | Scoreboard | Worst series | Earlier origins | Detailed tables |\n|---|---|---|---|---|")
     for given, cases in gather().items():
         constants[given] = dict(zip(cases[0].names, fit(cases).round(4).tolist(), strict=True))
+        constants[given] |= dict.fromkeys(sorted(UNUSED[given]), 0.0)
         scores = left_out_scores(cases)
         board, earlier, detailed = (geometric_mean(scores[sample]) for sample in SAMPLES)
         print(f"| {given} | {board:.3f} | {max(scores['scoreboard']):.2f} | {earlier:.3f} | {detailed:.3f} |")
     if "--write" in sys.argv:
-        CONSTANTS_FILE.write_text(json.dumps(constants, indent=2) + "\n")
+        WEIGHTS_FILE.write_text(json.dumps(constants, indent=2) + "\n")
 
 
 if __name__ == "__main__":

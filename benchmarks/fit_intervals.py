@@ -14,23 +14,23 @@ from benchmarks.fit_auto import HORIZON, first_origin, real_datasets
 from service.economy.tables import FINAL_USES
 from service.errors import InputError
 from service.jobs.methods import projection_method
-from service.projection.assumptions.path import Known, Macro, Scenario
+from service.projection.assumptions.path import Assumptions, Known, Macro
 from service.projection.method import Options
 
 
-def scenarios(dataset, future):
+def cases(dataset, future):
     totals = [name for name in (*FINAL_USES, "imports") if name in dataset.outline.fields]
     macro = [Macro(t.year, t.gva.sum(), {name: getattr(t, name).sum() for name in totals}) for t in future]
     known = [Known(t.year, code, gva) for t in future for code, gva in zip(dataset.codes, t.gva, strict=True)]
-    return {"nothing": Scenario(), "macro": Scenario(tuple(macro)), "sector-gva": Scenario(None, tuple(known))}
+    return {"nothing": Assumptions(), "macro": Assumptions(tuple(macro)), "sector-gva": Assumptions(None, tuple(known))}
 
 
 def errors_in_widths(method, dataset, size):
     """Each error in log shares over its interval's half width, by what is given, measure and horizon."""
     future = dataset.tables[size : size + HORIZON]
     fitted = method.fit(replace(dataset, tables=dataset.tables[:size]), Options(HORIZON))
-    for given, scenario in scenarios(dataset, future).items():
-        for ahead, (year, table) in enumerate(zip(fitted.solve(scenario).years, future, strict=True)):
+    for given, assumptions in cases(dataset, future).items():
+        for ahead, (year, table) in enumerate(zip(fitted.solve(assumptions).years, future, strict=True)):
             for measure, levels in (("gva_share", table.gva), ("output_share", table.output)):
                 forecast, upper = getattr(year, measure), year.intervals[measure]["upper"]
                 usable = (forecast > 0) & (levels > 0) & (upper > forecast * (1 + 1e-9))

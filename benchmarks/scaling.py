@@ -9,7 +9,7 @@ from itertools import product
 from threadpoolctl import threadpool_limits
 
 from service.forecasting.lsvar.method import Lsvar
-from service.projection.assumptions.path import Scenario
+from service.projection.assumptions.path import Assumptions
 from service.projection.method import Options
 from service.projection.methods.auto.method import Auto
 from service.projection.methods.sectoral_module.method import SectoralModule
@@ -26,7 +26,7 @@ def measure(name, sectors):
     with threadpool_limits(1):
         for _ in range(3):
             start = time.perf_counter()
-            METHODS[name].fit(dataset, Options(HORIZON)).solve(Scenario())
+            METHODS[name].fit(dataset, Options(HORIZON)).solve(Assumptions())
             times.append(time.perf_counter() - start)
     return min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 

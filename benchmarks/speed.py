@@ -14,7 +14,7 @@ from benchmarks import peer
 from service.forecasting.lsvar.method import Lsvar
 from service.jobs import conversion
 from service.jobs.kinds.projection import projected_years
-from service.projection.assumptions.path import Macro, Scenario
+from service.projection.assumptions.path import Assumptions, Macro
 from service.projection.method import Options
 from service.projection.methods.sectoral_module.method import SectoralModule
 from service.settings import Settings
@@ -32,8 +32,8 @@ def timed(work, *arguments):
     return time.perf_counter() - start, answer
 
 
-def arithmetic(dataset, scenario):
-    return projected_years(SectoralModule(Lsvar()).fit(dataset, Options(HORIZON)).solve(scenario))
+def arithmetic(dataset, assumptions):
+    return projected_years(SectoralModule(Lsvar()).fit(dataset, Options(HORIZON)).solve(assumptions))
 
 
 def post(client, path, content):
@@ -49,7 +49,7 @@ def measure(client, body):
     """Median seconds of each part. The parts take turns, so that a busy machine slows them alike."""
     dataset = conversion.dataset(DatasetRequest.model_validate(body), Settings())
     macro = [{"year": year, "gva": 1e6} for year in Options(HORIZON).years(dataset.years)]
-    scenario = Scenario(tuple(Macro(**entry) for entry in macro))
+    assumptions = Assumptions(tuple(Macro(**entry) for entry in macro))
     flows, outputs = (np.array([getattr(table, name) for table in dataset.tables]) for name in ("flows", "output"))
     request = {"horizon": HORIZON, "method": {"name": "lsvar"}, "macro": macro}
     times = {"peer": [], "arithmetic": [], "job": [], "upload": []}
@@ -57,7 +57,7 @@ def measure(client, body):
         seconds, expected = timed(peer.project, flows, outputs, dataset.tables[-1].gva, HORIZON)
         times["peer"].append(seconds)
         for _ in range(REPEATS):
-            seconds, years = timed(arithmetic, dataset, scenario)
+            seconds, years = timed(arithmetic, dataset, assumptions)
             times["arithmetic"].append(seconds)
         require_agreement(years, expected)
         for _ in range(REPEATS):

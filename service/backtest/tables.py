@@ -12,7 +12,7 @@ from service.backtest.origins import Origin
 from service.backtest.trials import Trial, covered
 from service.economy.tables import USES_AND_IMPORTS, Dataset, Table
 from service.errors import InputError, listing
-from service.projection.assumptions.path import Known, Macro, Scenario
+from service.projection.assumptions.path import Assumptions, Known, Macro
 from service.projection.method import Method, Options
 
 Given = Literal["nothing", "macro", "sector-gva"]
@@ -71,7 +71,7 @@ class TableTrials:
         )
         method.check(past.outline)
         options = Options(origin.steps[-1], interval_level=self.interval_level)
-        projection = method.fit(past, options).solve(self._scenario(past, future))
+        projection = method.fit(past, options).solve(self._assumptions(past, future))
         terms, forecasts = [], []
         for row, table in zip(origin.rows, future, strict=True):
             year = projection.years[row]
@@ -92,12 +92,12 @@ class TableTrials:
         misallocated = {name: np.abs(error) / 2 for name, error in errors.items()}
         return {"error": errors[self.measure]} | misallocated | margin_errors(coefficients, table.coefficients)
 
-    def _scenario(self, past: Dataset, future: Sequence[Table]) -> Scenario:
+    def _assumptions(self, past: Dataset, future: Sequence[Table]) -> Assumptions:
         if self.given == "nothing":
-            return Scenario()
+            return Assumptions()
         if self.given == "sector-gva":
             values = ((t.year, code, gva) for t in future for code, gva in zip(past.codes, t.gva.tolist(), strict=True))
-            return Scenario(None, tuple(Known(*value) for value in values))
+            return Assumptions(None, tuple(Known(*value) for value in values))
         # A path needs every year, so the totals of a year without a table lie on a line between its neighbours.
         tables, years = (past.tables[-1], *future), range(past.years[-1] + 1, future[-1].year + 1)
         names = [name for name in TOTALS if all(getattr(table, name) is not None for table in tables)]
@@ -105,7 +105,7 @@ class TableTrials:
             name: np.interp(years, [t.year for t in tables], [getattr(t, name).sum() for t in tables]).tolist()
             for name in ("gva", *names)
         }
-        return Scenario(
+        return Assumptions(
             tuple(
                 Macro(year, paths["gva"][h], {name: paths[name][h] for name in names}) for h, year in enumerate(years)
             )

@@ -12,7 +12,7 @@ from typing import Any
 
 from api_schemas.projections import ProjectionRequest, SolveRequest
 from service.errors import InputError
-from service.jobs.kinds.projection import projected_years, scenario
+from service.jobs.kinds.projection import assumptions, projected_years
 from service.jobs.methods import projection_method
 from service.projection.method import Fitted, Options
 from service.storage import datasets, jobs
@@ -34,7 +34,7 @@ class _Fit:
     seen: float
 
     def solve(self, asked: SolveRequest) -> dict[str, Any]:
-        projection = self.fitted.solve(scenario(asked))
+        projection = self.fitted.solve(assumptions(asked))
         return {"years": projected_years(projection), "warnings": projection.warnings}
 
 

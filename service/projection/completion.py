@@ -1,4 +1,10 @@
-"""Build a whole table around each sector's value added and output."""
+"""Build a whole table around each sector's value added and output.
+
+    1'Z = Q(1 - o) - GVA,    Z·1 ∝ AQ,    Z = GRAS(A·diag(Q))
+
+A and the other inputs o are those of the table to stay close to. The flows Z are the nearest to it that have these
+sums (Junius and Oosterhaven 2003), and final output is the residual Q - Z·1.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -10,6 +16,7 @@ from service.arrays import Array, Mask, array_record, ratio
 from service.economy.ras import TOLERANCE, ras
 from service.economy.scaling import sweep_together
 from service.errors import InputError, Notice
+from service.projection.shares import ROUNDING
 from service.projection.structure import Adjustments, Structure, structures
 
 # A sector keeps at least this part of its inputs per unit of output.
@@ -43,7 +50,7 @@ class Technology:
     @cached_property
     def _rigid(self) -> Mask:
         """Sectors that buy no inputs, so that their margin cannot change."""
-        return self._column_sums <= 0
+        return self._column_sums <= ROUNDING
 
     @cached_property
     def most_margin(self) -> Array:
@@ -54,7 +61,7 @@ class Technology:
         """Output, raised where it could not carry its value added. Any leading axes are years."""
         least = gva_share / self.most_margin
         output = np.where((self.output == 0) & (output == 0), np.abs(gva_share) * self._output_per_gva, output)
-        return np.where(self._rigid & (least > 0), least, np.maximum(output, least))
+        return np.where(self._rigid & (gva_share > ROUNDING), least, np.maximum(output, least))
 
     def feasible_unless_known(self, gva_share: Array, output: Array, known_output: Array) -> Array:
         """`feasible_output`, but where `known_output` is not NaN the output stays as it is."""
@@ -71,7 +78,8 @@ class Technology:
         inputs = np.where(self._rigid, self._column_sums * output, np.maximum(bought, 0))
         if (odd := (np.abs(bought - inputs) > 1e-9 * output) | ((self.output == 0) & (output > 0))).any():
             warnings += [
-                self._notice(years[h], k, gva_share[h, k] > output[h, k]) for h, k in np.argwhere(odd).tolist()
+                self._notice(years[h], k, gva_share[h, k] > output[h, k] + ROUNDING)
+                for h, k in np.argwhere(odd).tolist()
             ]
         start = self._pattern * output[:, None]
         sales = start.sum(axis=2)

@@ -1,4 +1,10 @@
-"""Prediction intervals for shares: log share ± t · standard deviation."""
+"""Prediction intervals for shares.
+
+    log share ± t·c·σ·h^0.45
+
+σ is the root mean square of the sector's past yearly changes, h the years ahead, c the method's own multiplier, and t
+Student's quantile with 4 degrees of freedom.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from service.arrays import Array, array_record
-from service.projection.assumptions.known import Pins
+from service.projection.assumptions.known import KnownLevels
 from service.projection.shares import USUAL_ELASTICITY, Path, ShareHistory, moved, relative_change, step_size
 
 Intervals = dict[str, dict[str, Array]]
@@ -70,7 +76,7 @@ class Uncertainty:
         gva_share: Array,
         output_share: Array,
         spread: Spread,
-        pins: Pins | None = None,
+        pins: KnownLevels | None = None,
         narrowing: Array | None = None,
     ) -> list[Intervals]:
         """One entry a year, around shares of shape (H, n). `narrowing` (H,) multiplies c."""

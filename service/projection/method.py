@@ -1,4 +1,4 @@
-"""The interface of a projection method: a costly `fit` of the history, then a cheap `solve` for each scenario."""
+"""The interface of a projection method: a costly `fit` of the history, then a cheap `solve` for any assumptions."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,8 @@ import numpy as np
 from service.arrays import Progress, array_record
 from service.economy.tables import Dataset, Outline
 from service.errors import Notice
-from service.projection.assumptions.path import Scenario
+from service.projection.assumptions.path import Assumptions
+from service.projection.shares import ROUNDING
 from service.projection.structure import Structure
 
 
@@ -39,8 +40,8 @@ class Fitted(Protocol):
     def models(self) -> Mapping[str, Mapping[str, Any]]:
         """The fitted models in plain values, by name."""
 
-    def solve(self, scenario: Scenario) -> Projection:
-        """Project under `scenario`. It changes nothing, so one fit can serve many calls."""
+    def solve(self, assumptions: Assumptions) -> Projection:
+        """Project under `assumptions`. It changes nothing, so one fit can serve many calls."""
 
 
 class Method(Protocol):
@@ -53,16 +54,16 @@ class Method(Protocol):
         """A rough guess of how long fitting takes, once `check` has passed."""
 
     def fit(self, dataset: Dataset, options: Options, progress: Progress | None = None) -> Fitted:
-        """Do all the work that no scenario changes, on a dataset that has passed `check`."""
+        """Do all the work that no assumption changes, on a dataset that has passed `check`."""
 
 
 def implausible(year: Structure, codes: Sequence[str]) -> list[Notice]:
     """Warn of each negative output, and of each other negative value added, that a year is left with."""
     output, notices = year.levels["output"], []
-    for k in np.flatnonzero(np.minimum(output, year.gva_share) < 0).tolist():
+    for k in np.flatnonzero(np.minimum(output, year.gva_share) < -ROUNDING).tolist():
         code, what, share = (
             ("negative_output", "output", year.output_share[k])
-            if output[k] < 0
+            if output[k] < -ROUNDING
             else ("negative_value_added", "value added", year.gva_share[k])
         )
         message = f"Sector {codes[k]} has negative {what} in {year.year}: {share:.3%} of the total."

@@ -1,4 +1,9 @@
-"""Sector shares over time, and how to move a share that may have no logarithm."""
+"""Sector shares over time, and how to move a share that may have no logarithm.
+
+    s' = s·exp(d) for a positive share s,    s' = s + k·d for any other
+
+d is a relative change. Value added can be nil or negative, and then moves in steps k of the sector's own size.
+"""
 
 from functools import cached_property
 from typing import Self
@@ -12,6 +17,8 @@ from service.economy.tables import Dataset
 _LARGEST_YEARLY_CHANGE = 0.4
 # Value added that is nil or negative moves in steps of this part of the sector's output share.
 _THINNEST_MARGIN = 0.2
+# A share or a sum of coefficients this near to 0 or 1 is there: rounding puts it on either side.
+ROUNDING = 1e-10
 # In log shares. Real tables rarely move further, so nothing fitted on them says what a larger move brings.
 LARGEST_MOVE = 1.5
 # The usual yearly change in a log output share per change in the log GVA share.
@@ -20,7 +27,7 @@ USUAL_ELASTICITY = 0.7
 
 def has_logarithm(share: Array) -> Mask:
     """Value added of 0 is often a rounding error away from it, on either side."""
-    return share > 1e-12
+    return share > ROUNDING
 
 
 def step_size(share: Array, output_share: Array) -> Array:

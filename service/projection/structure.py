@@ -1,4 +1,10 @@
-"""A projected year: a whole table per unit of GVA, and the indicators that follow from it."""
+"""A projected year: a whole table per unit of GVA, and the indicators that follow from it (Dobrescu 2018).
+
+    GVA = Q(1 - sca - o)  (10a),    NY = Q - AQ  (11),    NIF = AQ - sca·Q  (4),    GVA = NY + NIF - oQ  (6)
+
+Q is output, A the coefficients with column sums sca, o the other inputs per unit of output, and NY final output. The
+net inter-sectoral flows NIF are what a sector sells to the others less what it buys from them.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -90,9 +96,7 @@ def structures(
 ) -> list[Structure]:
     """Complete H years from A (H, n, n), Q at any scale and o (H, n), and the groups' `members` (Dobrescu 2018).
 
-    GVA = Q(1 - sca - o) (equation 10a), NY = Q - AQ (11), and the net inter-sectoral flows are what a sector sells to
-    the others less what it buys from them, NIF = AQ - sca·Q (4), so that GVA = NY + NIF - oQ (6). `by_year` gives
-    further fields of each `Structure`.
+    `by_year` gives further fields of each `Structure`.
     """
     column_sums, row_sums = coefficients.sum(axis=1), coefficients.sum(axis=2)
     sales, bought, other = (coefficients @ output[..., None])[..., 0], column_sums * output, other_inputs * output

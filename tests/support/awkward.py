@@ -6,7 +6,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from service.economy.tables import FINAL_USES, Dataset, Sector, Table
-from service.projection.assumptions.path import Known, Macro, Scenario
+from service.projection.assumptions.path import Assumptions, Known, Macro
 from tests.support.shared import shared_json
 
 
@@ -66,13 +66,13 @@ def restated(dataset, order, unit):
     return replace(dataset, sectors=tuple(dataset.sectors[k] for k in order), tables=tables)
 
 
-def restated_scenario(scenario, unit):
-    macro = scenario.macro and tuple(
+def restated_assumptions(assumptions, unit):
+    macro = assumptions.macro and tuple(
         Macro(entry.year, entry.gva * unit, {name: total * unit for name, total in entry.totals.items()})
-        for entry in scenario.macro
+        for entry in assumptions.macro
     )
-    known = (Known(k.year, k.sector, k.gva and k.gva * unit, k.output and k.output * unit) for k in scenario.known)
-    return Scenario(macro, tuple(known))
+    known = (Known(k.year, k.sector, k.gva and k.gva * unit, k.output and k.output * unit) for k in assumptions.known)
+    return Assumptions(macro, tuple(known))
 
 
 def assert_whole(year, repaired=True):

@@ -21,6 +21,15 @@ def synthetic_economy(seed=0, sectors=5, years=12, noise=0.03, zeros=0.0):
     return Dataset("Synthetic", None, tuple(Sector(f"s{k}") for k in range(sectors)), tuple(tables))
 
 
+def trending_economy(seed, sectors=8, years=16):
+    """Fixed coefficients, and sectors that each grow at their own steady rate, with a little noise."""
+    random = np.random.default_rng(seed)
+    coefficients = random.uniform(0.2, 1, (sectors, sectors)) * 0.6 / sectors
+    logs = np.cumsum(random.normal(random.normal(0.03, 0.02, sectors), 0.005, (years, sectors)), axis=0)
+    tables = tuple(Table(2000 + t, coefficients * output, output) for t, output in enumerate(100 * np.exp(logs)))
+    return Dataset("Synthetic", None, tuple(Sector(f"s{k}") for k in range(sectors)), tables)
+
+
 def dataset_body(dataset):
     return {
         "name": dataset.name,

@@ -2,41 +2,52 @@
 
 from typing import Any
 
-from api_schemas.projections import Assumptions, ProjectionRequest, ProjectionResult
+from api_schemas.projections import Adjustments, ProjectionRequest, ProjectionResult, SolveRequest
 from service import __version__
 from service.errors import InputError, options_at
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
 from service.jobs.methods import projection_method
-from service.projection.assumptions.path import Known, Macro, Scenario
+from service.projection.assumptions.path import Assumptions, Known, Macro
 from service.projection.method import Options, Projection
-from service.projection.structure import sector_groups
+from service.projection.methods.demand_side.final_demand import TOTALS
+from service.projection.structure import Structure, sector_groups
 
 _LAST_YEAR = 9999
 
 
-def scenario(asked: Assumptions) -> Scenario:
+def assumptions(asked: ProjectionRequest | SolveRequest) -> Assumptions:
     known = tuple(Known(entry.year, entry.sector, entry.gva, entry.output) for entry in asked.known or ())
     if asked.macro is None:
-        return Scenario(None, known)
-    totals = [
-        {name: total for name, total in vars(entry).items() if total is not None and name not in ("year", "gva")}
-        for entry in asked.macro
-    ]
-    macro = tuple(Macro(entry.year, entry.gva, given) for entry, given in zip(asked.macro, totals, strict=True))
-    return Scenario(macro, known)
+        return Assumptions(None, known)
+    given = [{name: total for name in TOTALS if (total := getattr(row, name)) is not None} for row in asked.macro]
+    macro = tuple(Macro(row.year, row.gva, totals) for row, totals in zip(asked.macro, given, strict=True))
+    return Assumptions(macro, known)
+
+
+def _year(table: Structure, total: float | None) -> dict[str, Any]:
+    """In the shape of `ProjectedYear`."""
+    made = table.adjustments
+    return {
+        "year": table.year,
+        "row_sums": table.row_sums,
+        "column_sums": table.column_sums,
+        "output_share": table.output_share,
+        "gva_share": table.gva_share,
+        "final_output_share": table.final_output_share,
+        "gva_to_output": table.gva_to_output,
+        "groups": table.groups,
+        "held_sectors": table.held_sectors,
+        "adjustments": {name: getattr(made, name) for name in Adjustments.model_fields},
+        "intervals": table.intervals,
+        "causes": table.causes,
+        "demand": {name: part * total for name, part in table.demand.items()} if total and table.demand else None,
+        **{name: None if total is None else level * total for name, level in table.levels.items()},
+    }
 
 
 def projected_years(projection: Projection) -> list[dict[str, Any]]:
-    """Each year in the shape of `ProjectedYear`."""
-    entries = []
-    for year in projection.years:
-        total = projection.gva.get(year.year)
-        shares = {name: value for name, value in vars(year).items() if name not in ("coefficients", "levels")}
-        if year.demand:
-            shares["demand"] = None if total is None else {name: unit * total for name, unit in year.demand.items()}
-        entries.append(shares | {name: None if total is None else unit * total for name, unit in year.levels.items()})
-    return entries
+    return [_year(table, projection.gva.get(table.year)) for table in projection.years]
 
 
 def check(request: ProjectionRequest, inputs: Inputs) -> None:
@@ -48,7 +59,7 @@ def check(request: ProjectionRequest, inputs: Inputs) -> None:
     inputs.settings.require_within("max_cells", request.horizon * count**2, "projected cells", "/horizon")
     with options_at("/method"):
         projection_method(request.method).check(outline)
-    scenario(request).check(years, outline.codes)
+    assumptions(request).check(years, outline.codes)
 
 
 def seconds(request: ProjectionRequest, inputs: Inputs) -> float:
@@ -64,7 +75,7 @@ def run(request: ProjectionRequest, inputs: Inputs) -> Outcome:
     options = Options(request.horizon, request.on_implausible, request.interval_level)
     with options_at("/method"):
         fitted = projection_method(request.method).fit(dataset, options, inputs.progress)
-    projection = fitted.solve(scenario(request))
+    projection = fitted.solve(assumptions(request))
     groups = sector_groups(dataset.sectors)
     result = {
         "sectors": [

@@ -7,8 +7,8 @@ import numpy as np
 
 from service.arrays import Array, Mask, array_record, ratio
 from service.errors import InputError, Notice, listing
-from service.projection.assumptions.path import Scenario
-from service.projection.shares import has_logarithm, moved, relative_change, step_size, summing_to_one
+from service.projection.assumptions.path import Assumptions
+from service.projection.shares import ROUNDING, has_logarithm, moved, relative_change, step_size, summing_to_one
 
 # Output per unit of total GVA in the year at a position of the horizon, given that year's GVA shares.
 OutputRule = Callable[[int, Array], Array]
@@ -17,7 +17,7 @@ _AGREEMENT = 1e-7
 
 
 @array_record
-class Pins:
+class KnownLevels:
     """Known levels (H, n) and each year's total GVA (H,), where NaN is unknown; and the last table's total."""
 
     gva: Array
@@ -26,16 +26,18 @@ class Pins:
     last_total: float
 
     @classmethod
-    def of(cls, scenario: Scenario, years: Sequence[int], codes: Sequence[str], last_total: float) -> "Pins":
+    def of(
+        cls, assumptions: Assumptions, years: Sequence[int], codes: Sequence[str], last_total: float
+    ) -> "KnownLevels":
         gva, output = np.full((2, len(years), len(codes)), np.nan)
         position = {code: k for k, code in enumerate(codes)}
-        for entry in scenario.known:
+        for entry in assumptions.known:
             cell = entry.year - years[0], position[entry.sector]
             if entry.gva is not None:
                 gva[cell] = entry.gva
             if entry.output is not None:
                 output[cell] = entry.output
-        totals = scenario.gva()
+        totals = assumptions.gva()
         return cls(gva, output, np.array([totals.get(year, np.nan) for year in years]), last_total)
 
     @property
@@ -45,7 +47,7 @@ class Pins:
 
 
 @dataclass(eq=False)
-class Met:
+class Allocation:
     """GVA shares and output per unit of GVA, shape (H, n), and the totals that turn them into levels."""
 
     gva_share: Array
@@ -55,13 +57,18 @@ class Met:
 
 
 def meet(
-    pins: Pins, gva_share: Array, output_for: OutputRule, most_margin: Array, years: Sequence[int], codes: Sequence[str]
-) -> Met:
+    pins: KnownLevels,
+    gva_share: Array,
+    output_for: OutputRule,
+    most_margin: Array,
+    years: Sequence[int],
+    codes: Sequence[str],
+) -> Allocation:
     """Bend a method's forecast through the pins. What a pin changes carries on into the later years.
 
     A known output moves its sector's value added in proportion, which stays within `most_margin` (n,) of it.
     """
-    met = Met(gva_share.copy(), np.empty_like(gva_share))
+    allocation = Allocation(gva_share.copy(), np.empty_like(gva_share))
     factor, shift, output_factor = np.ones(len(codes)), np.zeros(len(codes)), np.ones(len(codes))
     for h, year in enumerate(years):
         output = output_for(h, gva_share[h])
@@ -75,7 +82,7 @@ def meet(
         if has_gva.any() or has_output.any():
             one = _Year(year, codes, pins.gva[h], pins.output[h], share, size, output_for(h, share) * output_factor)
             if np.isnan(total):
-                total = one.inferred_total([pins.last_total, *met.totals.values()][-1], met.warnings)
+                total = one.inferred_total([pins.last_total, *allocation.totals.values()][-1], allocation.warnings)
             share = one.gva_share(total, most_margin)
             logged = has_logarithm(share) & has_logarithm(gva_share[h])
             factor = np.where(logged, ratio(share, gva_share[h]), 1.0)
@@ -84,10 +91,13 @@ def meet(
         output_factor = np.where(has_output, ratio(pins.output[h] / total, output, 1.0), output_factor)
         # A sector that was closed opens again when it is given value added.
         output_factor[has_gva & ~has_output & (output_factor == 0) & (share != 0)] = 1.0
-        met.gva_share[h], met.output[h] = share, np.where(has_output, pins.output[h] / total, output * output_factor)
+        allocation.gva_share[h], allocation.output[h] = (
+            share,
+            np.where(has_output, pins.output[h] / total, output * output_factor),
+        )
         if not np.isnan(total):
-            met.totals[year] = float(total)
-    return met
+            allocation.totals[year] = float(total)
+    return allocation
 
 
 def _contradiction(detail: str) -> InputError:
@@ -126,7 +136,7 @@ class _Year:
                 ratio(self.known_gva[by_gva].sum() + mean_margin * self.known_output[by_output].sum(), covered)
             )
             basis = f"where the known sectors ({covered:.0%} of the economy) keep their forecast share"
-            if total <= np.nansum(self.known_gva) or not covered:
+            if total * (1 - ROUNDING) <= np.nansum(self.known_gva) or not covered:
                 total = max(np.nansum(self.known_gva) + latest * self.share[self._open].sum(), 0) or latest
                 basis = "where the other sectors keep their latest level"
             message = (
@@ -155,7 +165,7 @@ class _Year:
                 # The usual margins cannot carry the total, so only the accounts limit them.
                 is_open, is_relaxed, ceiling = open_at_first, True, np.maximum(ceiling, output)
                 continue
-            if not is_open.any() or (gap <= -room and has_logarithm(share[is_open]).any()):
+            if not is_open.any() or (gap <= ROUNDING - room and has_logarithm(share[is_open]).any()):
                 taken = total * share[~is_open].sum()
                 left = f", which leaves nothing for {self._names(is_open)}" if is_open.any() else ""
                 raise _contradiction(
@@ -163,7 +173,7 @@ class _Year:
                     f"against a total GVA of {total:.10g}{left}."
                 )
             share = share + is_open * size * (gap / room)
-            if not (over := is_open & (share > ceiling)).any():
+            if not (over := is_open & (share > ceiling + ROUNDING)).any():
                 return np.asarray(share)
             share, is_open = np.where(over, ceiling, share), is_open & ~over
 

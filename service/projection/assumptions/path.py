@@ -30,7 +30,7 @@ class Known:
 
 
 @dataclass(frozen=True)
-class Scenario:
+class Assumptions:
     """Without `macro` or `known`, a projection has shares and no levels."""
 
     macro: tuple[Macro, ...] | None = None

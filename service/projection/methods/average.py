@@ -9,7 +9,7 @@ import numpy as np
 from service.arrays import Array, Progress, array_record, ratio
 from service.economy.tables import Dataset, Outline
 from service.forecasting.average import member, member_models, member_warnings, shares_of
-from service.projection.assumptions.path import Scenario
+from service.projection.assumptions.path import Assumptions
 from service.projection.method import Fitted, Method, Options, Projection
 from service.projection.structure import Structure, group_members, structure
 
@@ -49,8 +49,8 @@ class _FittedAverage:
     def models(self) -> Mapping[str, Mapping[str, Any]]:
         return member_models([fit.models for fit in self.fits], self.weights)
 
-    def solve(self, scenario: Scenario) -> Projection:
-        projections = [fit.solve(scenario) for fit in self.fits]
+    def solve(self, assumptions: Assumptions) -> Projection:
+        projections = [fit.solve(assumptions) for fit in self.fits]
         years, totals = [], {}
         for tables in zip(*(projection.years for projection in projections), strict=True):
             year = tables[0].year

@@ -7,7 +7,7 @@ from service.economy.leontief import require_productive
 from service.economy.tables import Dataset, Outline
 from service.projection.intervals import Spread
 from service.projection.method import Options, empty_sectors
-from service.projection.methods.fixed import Finisher, FixedStructures
+from service.projection.methods.conditioning import Conditioning, FixedStructures
 from service.projection.structure import Structure, group_members, other_input_share, structure
 
 SPREAD = Spread(gva=0.9, output=0.94)
@@ -34,4 +34,4 @@ class LastTable:
         ahead = options.years(dataset.years)
         first = last_structure(dataset, ahead[0])
         years = tuple(replace(first, year=year) for year in ahead)
-        return FixedStructures(years, {}, tuple(empty_sectors(dataset)), Finisher.of(dataset, options, SPREAD))
+        return FixedStructures(years, {}, tuple(empty_sectors(dataset)), Conditioning.of(dataset, options, SPREAD))

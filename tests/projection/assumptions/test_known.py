@@ -9,19 +9,19 @@ from numpy.testing import assert_allclose
 from service.economy.tables import Dataset, Sector, Table
 from service.errors import InputError
 from service.forecasting.lsvar.method import Lsvar
-from service.projection.assumptions.path import Known, Macro, Scenario
+from service.projection.assumptions.path import Assumptions, Known, Macro
 from service.projection.method import Options
 from service.projection.methods.auto.method import Auto
 from service.projection.methods.demand_side.method import DemandSide
 from service.projection.methods.no_change import LastTable
 from service.projection.methods.sectoral_module.method import SectoralModule
-from tests.support.awkward import assert_whole, awkward_economy, real_dataset, restated, restated_scenario
+from tests.support.awkward import assert_whole, awkward_economy, real_dataset, restated, restated_assumptions
 from tests.support.shared import shared_files
 
 METHODS = {"auto": Auto(), "no-change": LastTable(), "lsvar": SectoralModule(Lsvar()), "demand-side": DemandSide()}
 
 
-def random_scenario(random, dataset, years):
+def random_assumptions(random, dataset, years):
     """Values near the last table's, mixed with zero, negative and huge ones."""
     last, known = dataset.tables[-1], []
     wild, with_macro = random.choice([0, 0.1, 0.4]), random.random() < 0.6
@@ -42,18 +42,18 @@ def random_scenario(random, dataset, years):
         if sum(entry.gva is not None for entry in given) == len(dataset.codes) and random.random() < 0.8:
             totals[year] = abs(sum(entry.gva for entry in given)) or 1.0
         known += given
-    return Scenario(tuple(Macro(year, totals[year]) for year in years) if with_macro else None, tuple(known))
+    return Assumptions(tuple(Macro(year, totals[year]) for year in years) if with_macro else None, tuple(known))
 
 
-def is_contradictory(scenario, dataset):
+def is_contradictory(assumptions, dataset):
     """By the accounts alone: whether some year's values cannot stand together, or leave the other sectors nothing."""
     last, closed = dataset.tables[-1], set()
     closed |= {code for code, output in zip(dataset.codes, last.output, strict=True) if output == 0}
     # Inputs per unit of output may fall by nine tenths, and no further.
     inputs = last.flows.sum(axis=0)
     most = {c: (last.gva[k] + 0.9 * inputs[k]) / (last.output[k] or np.inf) for k, c in enumerate(dataset.codes)}
-    for year in sorted({entry.year for entry in scenario.known}):
-        entries = [entry for entry in scenario.known if entry.year == year]
+    for year in sorted({entry.year for entry in assumptions.known}):
+        entries = [entry for entry in assumptions.known if entry.year == year]
         if any(
             entry.output is not None and entry.gva and (entry.output == 0 or entry.gva > 1.05 * entry.output)
             for entry in entries
@@ -63,7 +63,7 @@ def is_contradictory(scenario, dataset):
         closed |= {entry.sector for entry in entries if entry.output == 0}
         gva = {entry.sector: entry.gva for entry in entries if entry.gva is not None}
         output = {entry.sector: entry.output for entry in entries if entry.output}
-        rest, total, taken = set(dataset.codes) - closed - set(gva), scenario.gva().get(year), sum(gva.values())
+        rest, total, taken = set(dataset.codes) - closed - set(gva), assumptions.gva().get(year), sum(gva.values())
         if total is None:
             if not rest and taken <= 0:
                 return True
@@ -77,13 +77,13 @@ def is_contradictory(scenario, dataset):
     return False
 
 
-def assert_met(projection, scenario, dataset):
+def assert_met(projection, assumptions, dataset):
     for year in projection.years:
         assert_whole(year)
-    for year, total in scenario.gva().items():
+    for year, total in assumptions.gva().items():
         assert projection.gva[year] == total
     years = {year.year: year for year in projection.years}
-    for entry in scenario.known:
+    for entry in assumptions.known:
         total, k = projection.gva[entry.year], dataset.codes.index(entry.sector)
         for name in ("gva", "output"):
             if (value := getattr(entry, name)) is not None:
@@ -95,17 +95,22 @@ def check_random_case(name, seed):
     random = np.random.default_rng([seed, 1])
     dataset = awkward_economy(seed, consecutive=name == "lsvar")
     options = Options(int(random.choice([1, 3, 5, 25], p=[0.2, 0.4, 0.35, 0.05])))
-    scenario = random_scenario(random, dataset, options.years(dataset.years))
+    assumptions = random_assumptions(random, dataset, options.years(dataset.years))
+    if name == "lsvar" and dataset.tables[-1].coefficients.sum() < 0:
+        # Negative flows outweigh the others, so there are no margins to scale.
+        with pytest.raises(InputError, match="no positive total"):
+            METHODS[name].fit(dataset, options)
+        return False
     fitted = METHODS[name].fit(dataset, options)
     order, unit = random.permutation(len(dataset.codes)), 10.0 ** random.integers(-4, 7) / 3
     refitted = METHODS[name].fit(restated(dataset, order, unit), options)
     try:
-        projection = fitted.solve(scenario)
+        projection = fitted.solve(assumptions)
     except InputError as error:
         refusal = error
     else:
-        assert_met(projection, scenario, dataset)
-        other = refitted.solve(restated_scenario(scenario, unit))
+        assert_met(projection, assumptions, dataset)
+        other = refitted.solve(restated_assumptions(assumptions, unit))
         assert other.gva == pytest.approx({year: total * unit for year, total in projection.gva.items()}, rel=1e-6)
         for one, two in zip(projection.years, other.years, strict=True):
             for measure in ("gva_share", "output_share"):
@@ -114,18 +119,17 @@ def check_random_case(name, seed):
                 assert_allclose(two.intervals[measure]["upper"], upper, rtol=1e-4, atol=1e-6)
         return True
     assert refusal.code == "contradictory_known", refusal.detail
-    assert is_contradictory(scenario, dataset), refusal.detail
-    assert any(str(entry.year) in refusal.detail for entry in scenario.known)
+    assert is_contradictory(assumptions, dataset), refusal.detail
+    assert any(str(entry.year) in refusal.detail for entry in assumptions.known)
     with pytest.raises(InputError):
-        refitted.solve(restated_scenario(scenario, unit))
+        refitted.solve(restated_assumptions(assumptions, unit))
     return False
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", METHODS)
 def test_random_known_values_are_met_in_any_unit_and_order_or_contradict_each_other(name):
-    # The negative flows of economy 79 give its coefficients no positive total, which lsvar refuses whatever is known.
-    accepted = [check_random_case(name, seed) for seed in range(120) if (name, seed) != ("lsvar", 79)]
+    accepted = [check_random_case(name, seed) for seed in range(120)]
     assert 80 < sum(accepted) < 120
 
 
@@ -139,23 +143,21 @@ def test_what_really_happened_is_always_accepted(path):
         for code, gva, output in zip(whole.codes, t.gva.tolist(), t.output.tolist(), strict=True)
     ]
     macro = tuple(Macro(t.year, t.gva.sum()) for t in future)
-    scenarios = [Scenario(None, tuple(both)), Scenario(macro, tuple(both))]
-    scenarios += [
-        Scenario(macro, tuple(replace(entry, **{name: None}) for entry in both)) for name in ("gva", "output")
-    ]
+    cases = [Assumptions(None, tuple(both)), Assumptions(macro, tuple(both))]
+    cases += [Assumptions(macro, tuple(replace(entry, **{name: None}) for entry in both)) for name in ("gva", "output")]
     for name, method in METHODS.items():
         if name != "demand-side" or "gfcf" in whole.outline.fields:
             fitted = method.fit(dataset, Options(len(future)))
-            for scenario in scenarios:
-                assert_met(fitted.solve(scenario), scenario, dataset)
+            for assumptions in cases:
+                assert_met(fitted.solve(assumptions), assumptions, dataset)
 
 
 @pytest.mark.parametrize("name", ["auto", "no-change"])
 def test_a_subsidy_can_lift_value_added_above_output(name):
     table = Table(2016, np.array([[10.0, 30], [20, 80]]), np.array([100.0, 250]))
     dataset = Dataset("Synthetic", None, (Sector("A"), Sector("B")), (table,))
-    scenario = Scenario((Macro(2017, 250),), (Known(2017, "A", 104, 100),))
-    projection = METHODS[name].fit(dataset, Options(1)).solve(scenario)
-    assert_met(projection, scenario, dataset)
+    assumptions = Assumptions((Macro(2017, 250),), (Known(2017, "A", 104, 100),))
+    projection = METHODS[name].fit(dataset, Options(1)).solve(assumptions)
+    assert_met(projection, assumptions, dataset)
     assert projection.years[0].levels["other_inputs"][0] * 250 <= -4 + 1e-9
     assert ("value_added_above_output", "A") in [(notice.code, notice.sector) for notice in projection.warnings]

@@ -3,10 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from service.economy.tables import FINAL_USES
-from service.projection.assumptions.path import Macro, Scenario
+from service.projection.assumptions.path import Assumptions, Macro
 from service.projection.method import Options
 from service.projection.methods.demand_side.method import DemandSide
-from tests.support.awkward import assert_whole, real_dataset, restated, restated_scenario
+from tests.support.awkward import assert_whole, real_dataset, restated, restated_assumptions
 from tests.support.bodies import small_dataset
 from tests.support.http import post, post_dataset, problem_of, run_job
 from tests.support.shared import shared_files
@@ -65,10 +65,12 @@ def test_real_tables_keep_their_identities_in_any_unit_and_order(path, form):
     whole = real_dataset(path)
     dataset, future = type(whole)(whole.name, None, whole.sectors, whole.tables[:-4]), whole.tables[-4:]
     totals = [{name: getattr(table, name).sum() for name in (*FINAL_USES, "imports")} for table in future]
-    scenario = Scenario(tuple(Macro(t.year, t.gva.sum(), given) for t, given in zip(future, totals, strict=True)))
+    assumptions = Assumptions(tuple(Macro(t.year, t.gva.sum(), given) for t, given in zip(future, totals, strict=True)))
     order = np.arange(len(whole.codes))[::-1]
-    projection = DemandSide(form).fit(dataset, Options(4)).solve(scenario)
-    other = DemandSide(form).fit(restated(dataset, order, 1000), Options(4)).solve(restated_scenario(scenario, 1000))
+    projection = DemandSide(form).fit(dataset, Options(4)).solve(assumptions)
+    other = (
+        DemandSide(form).fit(restated(dataset, order, 1000), Options(4)).solve(restated_assumptions(assumptions, 1000))
+    )
     for year, twin in zip(projection.years, other.years, strict=True):
         assert_whole(year)
         assert_allclose(twin.gva_share[order], year.gva_share, atol=1e-8)

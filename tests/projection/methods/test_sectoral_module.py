@@ -14,9 +14,10 @@ from service.forecasting.lsvar.method import Lsvar
 from service.forecasting.no_change import NoChange
 from service.jobs import conversion
 from service.jobs.kinds.projection import projected_years
-from service.projection.assumptions.path import Macro, Scenario
+from service.projection.assumptions.path import Assumptions, Macro
 from service.projection.method import Options
 from service.projection.methods.no_change import LastTable
+from service.projection.methods.sectoral_module.margins import MatrixPath
 from service.projection.methods.sectoral_module.method import SectoralModule
 from service.projection.structure import structure
 from service.settings import Settings
@@ -49,7 +50,7 @@ class Scripted:
 def project(dataset, method=LSVAR, horizon=6, mode="repair"):
     options = Options(horizon, mode)
     path = tuple(Macro(year, 1e3 + year) for year in options.years(dataset.years))
-    projection = method.fit(dataset, options).solve(Scenario(path))
+    projection = method.fit(dataset, options).solve(Assumptions(path))
     if mode == "repair":
         for entry, year in zip(projected_years(projection), projection.years, strict=True):
             assert_consistent(entry, year.coefficients, 1e3 + year.year)
@@ -226,3 +227,14 @@ def test_margins_and_shares_can_have_different_forecasters():
     year, last = project(dataset, SectoralModule(Lsvar(), shares=NoChange())).years[0], dataset.tables[-1]
     assert_allclose(year.coefficients, project(dataset).years[0].coefficients)
     assert_allclose(year.final_output_share, last.final_output / last.final_output.sum())
+
+
+@pytest.mark.parametrize("repair", [True, False])
+def test_a_column_sum_of_one_is_held_whichever_way_it_is_rounded(repair):
+    observed, found = np.array([[0.2, 0.5], [0.3, 0.5]]), []
+    for column_sum in (1 - 3e-16, 1.0, 1 + 3e-16):
+        path = MatrixPath(observed, ("A", "B"), repair, warnings := [])
+        path.advance(2001, np.array([0.72, 0.78, 0.5, column_sum, 3.0]))
+        assert path.held_sectors == ("B",)
+        found.append([notice.code for notice in warnings])
+    assert found[0] == found[1] == found[2]

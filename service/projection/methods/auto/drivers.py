@@ -9,21 +9,16 @@ import numpy as np
 
 from service.arrays import Array, array_record, ratio
 from service.economy.tables import FINAL_USES, Dataset
+from service.projection.methods.auto import constants as tuned
 from service.projection.methods.auto.exposures import EXPORTS, GFCF, GOVERNMENT, HOUSEHOLD, IMPORTS, TOTALS, Exposures
 from service.projection.shares import USUAL_ELASTICITY, ShareHistory
 
-# A sector whose share moves this much a year has its trend half believed.
-_NOISY = 0.05
-# A first guess at each total's pull, to tell a sector's own sensitivities from those that its exposures explain.
-_USUAL_PULL = np.array([1.5, 1.2, 1.2, 0.0, 0.6, 0.0])
 _SENSITIVE_TO = [HOUSEHOLD, GOVERNMENT, GFCF, EXPORTS, IMPORTS]
-# Years of "nothing special" that a sector's own regressions are mixed with.
-_PRIOR_YEARS, _ELASTICITY_PRIOR_YEARS = 10, 3
 
 
 def saturated(change: Array) -> Array:
     """Output follows a small change in value added; a large one is mostly a change in the margin."""
-    return np.asarray(0.4 * np.tanh(change / 0.4))
+    return np.asarray(tuned.SATURATION * np.tanh(change / tuned.SATURATION))
 
 
 @array_record
@@ -45,7 +40,7 @@ class Drivers:
     def _calm(self) -> Array:
         # A short history has not shown a sector to be calm.
         years = len(self.history.gva.gaps)
-        return np.asarray(1 / (1 + (years * self.history.gva.variance / _NOISY**2 + 1) / (years + 1)))
+        return np.asarray(1 / (1 + (years * self.history.gva.variance / tuned.NOISY**2 + 1) / (years + 1)))
 
     @cached_property
     def _margin(self) -> Array:
@@ -58,12 +53,12 @@ class Drivers:
 
     def _lasting(self, signal: Array) -> Array:
         """A yearly rate over the horizon. It was fitted on four years, and fades after them. Shape (H, n)."""
-        beyond = np.maximum(self.ahead - 4, 0)
-        return np.outer(self.ahead - beyond + 4 * (1 - 0.8**beyond), signal)
+        beyond = np.maximum(self.ahead - tuned.TREND_YEARS, 0)
+        return np.outer(self.ahead - beyond + (1 - tuned.TREND_FADING**beyond) / (1 / tuned.TREND_FADING - 1), signal)
 
     def _closing(self, gap: Array) -> Array:
         """A gap that closes quickly at first, and then no further. Shape (H, n)."""
-        return np.outer(2.5 * (1 - 0.65**self.ahead), gap)
+        return np.outer(tuned.GAP_MULTIPLE * (1 - tuned.GAP_LEFT**self.ahead), gap)
 
     @cached_property
     def _customers(self) -> Array:
@@ -106,7 +101,7 @@ class Drivers:
             "cycle/investment_momentum": self._closing(exposure[GFCF] * totals.latest[GFCF]),
             "cycle/imports_momentum": self._closing(exposure[IMPORTS] * totals.latest[IMPORTS]),
             "cycle/inventories": self._closing(self.exposures.excess_inventories),
-            "margins/above_mean": self._closing(margin.above_mean(5)),
+            "margins/above_mean": self._closing(margin.above_mean(tuned.MARGIN_YEARS)),
             "margins/above_trend": self._closing(margin.above_trend),
         }
 
@@ -115,7 +110,7 @@ class Drivers:
         """The response of value added to z, the change in each national total. Each has shape (6, n)."""
         exposure, unit = self.exposures.by_total[-1], np.eye(len(TOTALS))
         volatility = np.sqrt(self.history.gva.variance)
-        relative_volatility = np.clip(ratio(volatility, self._weights @ volatility, 1.0), 0.3, 2.5)
+        relative_volatility = np.clip(ratio(volatility, self._weights @ volatility, 1.0), *tuned.VOLATILITY_RANGE)
         exposed = {f"{name}/exposure": np.outer(unit[k], exposure[k]) for k, name in enumerate(FINAL_USES)}
         return exposed | {
             "totals/own_sensitivity": self._own_sensitivity(_SENSITIVE_TO),
@@ -131,7 +126,9 @@ class Drivers:
     @cached_property
     def _unexplained(self) -> Array:
         """Past shocks to value added that the exposures do not account for. Shape (T - 1, n)."""
-        explained = np.einsum("tk,tkn->tn", self.exposures.path.changes * _USUAL_PULL, self.exposures.by_total[:-1])
+        explained = np.einsum(
+            "tk,tkn->tn", self.exposures.path.changes * tuned.USUAL_PULL, self.exposures.by_total[:-1]
+        )
         explained -= (explained * self.history.gva_share[:-1]).sum(axis=1, keepdims=True)
         return self.history.gva.less(explained).shocks
 
@@ -141,7 +138,7 @@ class Drivers:
         if len(shocks := self.exposures.path.shocks[:, totals]) > 2:
             shocks = shocks - shocks.mean(axis=0)
             # The floor keeps a total that has hardly moved from claiming a huge effect.
-            penalty = _PRIOR_YEARS * np.diag(np.maximum(shocks.var(axis=0), 0.01**2))
+            penalty = tuned.SENSITIVITY_PRIOR_YEARS * np.diag(np.maximum(shocks.var(axis=0), tuned.LEAST_SHOCK**2))
             response[totals] = np.linalg.solve(shocks.T @ shocks + penalty, shocks.T @ self._unexplained)
         return response
 
@@ -149,12 +146,12 @@ class Drivers:
     def output_elasticities(self) -> dict[str, Array]:
         """The response of a sector's output to its own value added. Each has shape (n,)."""
         gva, output = self.history.gva, self.history.output
-        prior = _ELASTICITY_PRIOR_YEARS * gva.variance + 1e-8
+        prior = tuned.ELASTICITY_PRIOR_YEARS * gva.variance + 1e-8
         own = ((gva.shocks * output.shocks).sum(axis=0) + USUAL_ELASTICITY * prior) / (
             (gva.shocks**2).sum(axis=0) + prior
         )
         return {
-            "value_added/own": np.clip(own, 0, 1.5),
+            "value_added/own": np.clip(own, *tuned.ELASTICITY_RANGE),
             "value_added/margin": self._margin,
             "value_added/investment": self.exposures.by_total[-1, GFCF],
         }
@@ -163,14 +160,14 @@ class Drivers:
     def output_spillovers(self) -> dict[str, Array]:
         """The response of sector j's output to sector i's value added. Each has shape (n, n)."""
         inputs, gva = self._inputs, self.history.gva
-        inputs = inputs / np.maximum(inputs.sum(axis=0) / 0.95, 1)
+        inputs = inputs / np.maximum(inputs.sum(axis=0) / tuned.MOST_INPUTS, 1)
         # Suppliers that gain share have mostly raised prices, which their customers' output passes on.
         suppliers = np.linalg.solve((np.eye(len(inputs)) - inputs).T, (inputs - np.diag(inputs.diagonal())).T).T
         # What output did in past years when value added moved in a like pattern: a kernel ridge regression.
         weighted = gva.shocks * self._weights
         kernel, rest = weighted @ gva.shocks.T, self.history.output.less(USUAL_ELASTICITY * gva.changes).shocks
         years = max(len(kernel), 1)
-        kernel += (3 * kernel.trace() / years + 0.01**2) * np.eye(len(kernel))
+        kernel += (tuned.PRECEDENT_PRIOR_YEARS * kernel.trace() / years + tuned.LEAST_SHOCK**2) * np.eye(len(kernel))
         precedents = weighted.T @ np.linalg.solve(kernel, rest - rest.sum(axis=0) / years)
         # When the sectors that compete with imports move together, so do world prices or the exchange rate.
         competing = self._weights * self._import_competition
@@ -193,5 +190,5 @@ class Drivers:
             "cycle/government_gap": self._reverting(GOVERNMENT),
             "cycle/exports_gap": self._reverting(EXPORTS),
             "cycle/momentum": self._closing(output.above_trend * self._calm),
-            "margins/above_mean": self._closing(gva.less(output.changes).above_mean(5)),
+            "margins/above_mean": self._closing(gva.less(output.changes).above_mean(tuned.MARGIN_YEARS)),
         }

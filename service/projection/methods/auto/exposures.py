@@ -1,4 +1,10 @@
-"""How much of each sector's output each kind of final demand calls for."""
+"""How much of each sector's output each kind of final demand calls for.
+
+    e = (I - (1 - m)A)^-1 (1 - m)f / Q
+
+f is one final use by product, Q output, A the coefficients, and m = M / (Q + M) a product's import share. It is the
+Leontief model on domestic flows (Miller and Blair 2009, chapter 4), so a sector's exposures add up to about 1.
+"""
 
 from typing import Self
 
@@ -7,23 +13,25 @@ import numpy as np
 from service.arrays import Array, array_record, ratio
 from service.economy.tables import USES_AND_IMPORTS, Dataset
 from service.errors import InputError
+from service.projection.methods.auto import constants as tuned
 from service.projection.shares import Path, relative_change
 
 TOTALS = USES_AND_IMPORTS
 HOUSEHOLD, GOVERNMENT, GFCF, INVENTORIES, EXPORTS, IMPORTS = range(len(TOTALS))
-LARGEST_CHANGE = 1.0
 
 
 def change_of_totals(before: Array, after: Array) -> Array:
     """z: the log change of each total's ratio to GVA; for inventories, which change sign, the plain one. (..., 6)."""
-    change = relative_change(before, after, np.abs(before), LARGEST_CHANGE)
-    change[..., INVENTORIES] = np.minimum(np.maximum((after - before)[..., INVENTORIES], -0.2), 0.2)
+    change = relative_change(before, after, np.abs(before), tuned.LARGEST_TOTAL_CHANGE)
+    change[..., INVENTORIES] = (after - before)[..., INVENTORIES].clip(
+        -tuned.LARGEST_STOCKS_CHANGE, tuned.LARGEST_STOCKS_CHANGE
+    )
     return change
 
 
 @array_record
 class Exposures:
-    """e = (I - (1 - m)A)^-1 (1 - m)f / Q for each final use f, where m = M / (Q + M) is a product's import share.
+    """Each year's exposures e, and the path of the totals.
 
     `by_total` has shape (T, 6, n). Its row for imports is the output that competes with them, with f = M, and its row
     for inventories is the output that one unit of GVA put into stocks calls for, spread as stocks have usually moved.
@@ -61,7 +69,7 @@ class Exposures:
             year = dataset.years[np.abs(np.linalg.det(systems)).argmin()]
             detail = f"I - A is singular in {year}. Correct that table, or leave it out."
             raise InputError("singular_matrix", detail) from None
-        by_total = np.clip(called_for[:, :-1], -1, 2)
+        by_total = np.clip(called_for[:, :-1], *tuned.EXPOSURE_RANGE)
         excess = by_total[-1, INVENTORIES] - by_total[:, INVENTORIES].mean(axis=0)
-        by_total[:, INVENTORIES] = np.clip(called_for[:, -1], 0, 10)
+        by_total[:, INVENTORIES] = np.clip(called_for[:, -1], *tuned.STOCKS_EXPOSURE_RANGE)
         return cls(by_total, ratios, path, held, np.clip(ratio(demand[-1, EXPORTS], output[-1, 0]), 0, 1), excess)

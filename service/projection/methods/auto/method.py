@@ -1,11 +1,15 @@
-"""Move each sector's shares by weighted signals, meet what is known, and build the table around them."""
+"""The default method: move each sector's shares by weighted signals, meet what is known, and complete the table.
 
-import json
-from collections import defaultdict
+    log s(h) - log s(0) = Σ b·x(h) + Σ z(h)·r        for the shares s of value added, h years after the last table
+    log q(h) - log q(0) = Σ c·y(h) + e·d + S'd       for the shares q of output, where d is the first line's change
+
+x and y are signals from history, z is the change in each national total's ratio to GVA, and r a sector's response to
+it. e is the elasticity of output to the sector's own value added, and S the spillover from the others. `drivers`
+defines the signals, and `constants` holds their weights. The method is our own.
+"""
+
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,11 +17,12 @@ import numpy as np
 from service.arrays import Array, Progress, array_record, ratio
 from service.economy.tables import Dataset, Outline
 from service.errors import Notice
-from service.projection.assumptions.known import Met, Pins, meet
-from service.projection.assumptions.path import Scenario
+from service.projection.assumptions.known import Allocation, KnownLevels, meet
+from service.projection.assumptions.path import Assumptions
 from service.projection.completion import Technology
-from service.projection.intervals import Spread, Uncertainty
+from service.projection.intervals import Uncertainty
 from service.projection.method import Options, Projection, empty_sectors, implausible
+from service.projection.methods.auto.constants import LARGEST_SPILLOVER, NARROWED_BY_TOTALS, SPREAD, WEIGHTS, weighted
 from service.projection.methods.auto.drivers import Drivers, saturated
 from service.projection.methods.auto.exposures import (
     EXPORTS,
@@ -32,33 +37,13 @@ from service.projection.methods.no_change import last_structure
 from service.projection.shares import LARGEST_MOVE, has_logarithm, moved, relative_change, step_size, summing_to_one
 from service.projection.structure import group_members, other_input_share
 
-CONSTANTS_FILE = Path(__file__).with_name("constants.json")
-# The most that one sector's change in its log GVA share counts for the others' output.
-LARGEST_SPILLOVER = 0.7
-
-SPREAD = Spread(gva=0.87, output=0.88)
-# The part of a value-added interval that is left when the four main totals are given.
-NARROWED_BY_TOTALS = 0.89
 _MAIN_TOTALS = [HOUSEHOLD, GOVERNMENT, GFCF, EXPORTS]
 _HISTORY = ("trend", "cycle", "margins")
 
 
-@cache
-def _constants() -> dict[str, dict[str, float]]:
-    constants: dict[str, dict[str, float]] = json.loads(CONSTANTS_FILE.read_text())
-    return constants
-
-
-def _weighted(signals: Mapping[str, Array], given: str) -> Array:
-    return np.asarray(sum(_constants()[given].get(name, 0.0) * signal for name, signal in signals.items()))
-
-
 def _by_cause(signals: Mapping[str, Array], given: str) -> Array:
     """Shape (3, H, n), in the order of `_HISTORY`."""
-    causes: defaultdict[str, dict[str, Array]] = defaultdict(dict)
-    for name, signal in signals.items():
-        causes[name.split("/")[0]][name] = signal
-    return np.array([_weighted(causes[cause], given) for cause in _HISTORY])
+    return np.array([weighted({n: s for n, s in signals.items() if n.startswith(cause)}, given) for cause in _HISTORY])
 
 
 @dataclass(frozen=True)
@@ -96,7 +81,7 @@ class _Share:
 
 
 class FittedAuto:
-    """Everything that no scenario changes is folded into a few arrays, so that `solve` is quick."""
+    """Everything that no assumption changes is folded into a few arrays, so that `solve` is quick."""
 
     def __init__(self, dataset: Dataset, options: Options) -> None:
         self._years, self._codes = options.years(dataset.years), dataset.codes
@@ -113,11 +98,11 @@ class FittedAuto:
         self._uncertainty = Uncertainty(drivers.history, options.interval_level)
         self._held, self._ratios = drivers.exposures.held, drivers.exposures.ratios[-1]
         self._alone, self._beside_totals = (_by_cause(drivers.gva_history, given) for given in ("nothing", "macro"))
-        self._responses = _weighted(drivers.gva_responses, "macro")
+        self._responses = weighted(drivers.gva_responses, "macro")
         self._output_history = _by_cause(drivers.output_history, "gva")
-        self._elasticity = _weighted(drivers.output_elasticities, "gva")
-        self._usual = _constants()["gva"]["value_added/usual"]
-        self._spillovers = _weighted(drivers.output_spillovers, "gva")
+        self._elasticity = weighted(drivers.output_elasticities, "gva")
+        self._usual = WEIGHTS["gva"]["value_added/usual"]
+        self._spillovers = weighted(drivers.output_spillovers, "gva")
 
     @property
     def models(self) -> Mapping[str, Mapping[str, Any]]:
@@ -131,19 +116,23 @@ class FittedAuto:
             for k, code in enumerate(self._codes)
         }
 
-    def solve(self, scenario: Scenario) -> Projection:
+    def solve(self, assumptions: Assumptions) -> Projection:
         years, codes = self._years, self._codes
-        scenario.check(years, codes)
-        ratios = self._given_ratios(scenario)
+        assumptions.check(years, codes)
+        ratios = self._given_ratios(assumptions)
         given = ~np.isnan(ratios)
         change = change_of_totals(self._ratios, np.where(given, ratios, self._ratios))
         informed = given[:, _MAIN_TOTALS].mean(axis=1)
         history = self._alone + informed[:, None] * (self._beside_totals - self._alone)
         forecast, gva_parts = self._gva.move(np.concatenate([history, change.T[:, :, None] * self._responses[:, None]]))
 
-        pins = Pins.of(scenario, years, codes, self._uncertainty.history.total_gva[-1]) if scenario.known else None
+        pins = (
+            KnownLevels.of(assumptions, years, codes, self._uncertainty.history.total_gva[-1])
+            if assumptions.known
+            else None
+        )
         if pins:
-            met = meet(
+            allocation = meet(
                 pins,
                 forecast,
                 lambda h, share: self._output_for(h, share)[0],
@@ -151,14 +140,16 @@ class FittedAuto:
                 years,
                 codes,
             )
-            met.output = self._technology.feasible_unless_known(met.gva_share, met.output, pins.output)
-            _, output_parts = self._output_for(slice(None), met.gva_share)
+            allocation.output = self._technology.feasible_unless_known(
+                allocation.gva_share, allocation.output, pins.output
+            )
+            _, output_parts = self._output_for(slice(None), allocation.gva_share)
         else:
             output, output_parts = self._output_for(slice(None), forecast)
-            met = Met(forecast, output, scenario.gva())
-        output_share = met.output / met.output.sum(axis=1, keepdims=True)
+            allocation = Allocation(forecast, output, assumptions.gva())
+        output_share = allocation.output / allocation.output.sum(axis=1, keepdims=True)
         narrowing = 1 + informed * (NARROWED_BY_TOTALS - 1)
-        intervals = self._uncertainty.intervals(met.gva_share, output_share, SPREAD, pins, narrowing)
+        intervals = self._uncertainty.intervals(allocation.gva_share, output_share, SPREAD, pins, narrowing)
 
         ever_given = np.asarray(given.any(axis=0))
         gva_causes = dict(zip((*_HISTORY, *TOTALS), gva_parts, strict=True))
@@ -169,11 +160,11 @@ class FittedAuto:
         # What is left is the output that a known value, or a sector's lack of inputs, dictates.
         rest = output_share - self._output.last - output_parts.sum(axis=0)
         if pins:
-            gva_causes["known"], output_causes["known"] = met.gva_share - forecast, rest
+            gva_causes["known"], output_causes["known"] = allocation.gva_share - forecast, rest
         else:
             output_causes["value_added"] += rest
 
-        warnings = [*self._warnings, *self._jumps(change), *met.warnings]
+        warnings = [*self._warnings, *self._jumps(change), *allocation.warnings]
         causes = [
             {
                 "gva_share": {name: part[h] for name, part in gva_causes.items()},
@@ -182,15 +173,15 @@ class FittedAuto:
             for h in range(len(years))
         ]
         entries = self._technology.complete(
-            years, met.gva_share, met.output, warnings, intervals=intervals, causes=causes
+            years, allocation.gva_share, allocation.output, warnings, intervals=intervals, causes=causes
         )
-        if met.gva_share.min() < 0:
+        if allocation.gva_share.min() < 0:
             warnings += [notice for entry in entries for notice in implausible(entry, codes)]
-        return Projection(tuple(entries), met.totals, (*warnings, *scenario.unused(years, self._held)))
+        return Projection(tuple(entries), allocation.totals, (*warnings, *assumptions.unused(years, self._held)))
 
-    def _given_ratios(self, scenario: Scenario) -> Array:
+    def _given_ratios(self, assumptions: Assumptions) -> Array:
         """Each total over GVA, NaN where it is not given or the tables lack it. Shape (H, 6)."""
-        path = {entry.year: entry for entry in scenario.macro or ()}
+        path = {entry.year: entry for entry in assumptions.macro or ()}
         if not path:
             return np.full((len(self._years), len(TOTALS)), np.nan)
         return np.array(

@@ -1,4 +1,9 @@
-"""How each national total falls on the sectors, in the last table and in the years ahead (Dobrescu 2013, I.6, I.8)."""
+"""How each national total falls on the sectors, in the last table and in the years ahead (Dobrescu 2013, I.6, I.8).
+
+    f = f0 + (T - Σf0)·w
+
+f0 is a final use by product in the last table, T its new total, and w the weights, which add up to 1.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""Find the output and imports that supply a year's final demand (Dobrescu 2013, I.6 and I.7)."""
+"""Find the output and imports that supply a year's final demand (Dobrescu 2013, I.6 and I.7).
+
+    Q + M = AQ + d,    ΣM = the national total of imports
+
+d is final demand by product. The paper spreads imports M by fixed weights; the robust form ties them to output Q.
+"""
 
 from collections.abc import Mapping
 from typing import Protocol

@@ -1,4 +1,10 @@
-"""The demand-side approach (Dobrescu 2013, I.1-I.8): spread each national total over sectors, then solve Leontief."""
+"""The demand-side approach (Dobrescu 2013, I.1-I.8): spread each national total over sectors, then solve Leontief.
+
+    NY = Σ w·T - M - net taxes,    Q = (I - A)^-1 NY,    GVA = Q(1 - sca - o)
+
+T is the national total of one final use and w its weights by sector, M imports by product, and NY final output. sca
+are the column sums of the coefficients A, and o the other inputs per unit of output Q.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -13,9 +19,10 @@ from service.economy.tables import USES_AND_IMPORTS, Dataset, Outline
 from service.errors import InputError, Notice, listing
 from service.forecasting.forecaster import Forecaster, Task
 from service.forecasting.panel import Panel
-from service.projection.assumptions.path import Scenario
+from service.projection.assumptions.path import Assumptions
 from service.projection.intervals import Spread
 from service.projection.method import Options, Projection, empty_sectors
+from service.projection.methods.conditioning import Conditioning
 from service.projection.methods.demand_side.final_demand import (
     IMPORTS,
     SIGNS,
@@ -27,10 +34,10 @@ from service.projection.methods.demand_side.final_demand import (
     weight_names,
 )
 from service.projection.methods.demand_side.markets import ImportShares, ImportWeights, Market
-from service.projection.methods.fixed import Finisher
 from service.projection.methods.no_change import last_structure
 from service.projection.methods.sectoral_module.history import history, margin_names
 from service.projection.methods.sectoral_module.margins import MatrixPath
+from service.projection.shares import ROUNDING
 from service.projection.structure import Adjustments, Structure, other_input_share, structure
 
 SPREADS = {"robust": Spread(gva=0.86, output=0.92), "printed": Spread(gva=0.86, output=0.92, departure=0.4)}
@@ -50,7 +57,7 @@ def _forecaster_options() -> Iterator[None]:
 
 @array_record
 class _Year:
-    """What no scenario changes."""
+    """What no assumption changes."""
 
     year: int
     coefficients: Array
@@ -122,8 +129,8 @@ class DemandSide:
                 years.append(replace(entry, held_sectors=matrix.held_sectors))
                 if progress:
                     progress(len(years) / options.horizon)
-        finisher = Finisher.of(dataset, options, spread)
-        return FittedDemandSide(years, base.output_share, other_inputs, held, repair, models, warnings, finisher)
+        conditioning = Conditioning.of(dataset, options, spread)
+        return FittedDemandSide(years, base.output_share, other_inputs, held, repair, models, warnings, conditioning)
 
     def _names(self, outline: Outline) -> tuple[str, ...]:
         return margin_names(outline.codes) + weight_names(self.form, held_totals(outline.fields), outline.codes)
@@ -138,23 +145,23 @@ class FittedDemandSide:
     repair: bool
     models: Mapping[str, Mapping[str, Any]]
     warnings: Sequence[Notice]
-    finisher: Finisher
+    conditioning: Conditioning
 
-    def solve(self, scenario: Scenario) -> Projection:
+    def solve(self, assumptions: Assumptions) -> Projection:
         years = [entry.year for entry in self.years]
-        scenario.check(years, self.finisher.codes)
+        assumptions.check(years, self.conditioning.codes)
         given = {
             entry.year: {name: total / entry.gva for name, total in entry.totals.items() if name in self.held}
-            for entry in scenario.macro or ()
+            for entry in assumptions.macro or ()
         }
-        warnings, previous = [*self.warnings, *scenario.unused(years, self.held)], self.last_output_share
+        warnings, previous = [*self.warnings, *assumptions.unused(years, self.held)], self.last_output_share
         tables, parts = [], []
         for entry in self.years:
             table, by_sector = self._solved(entry, given.get(entry.year, {}), previous, warnings)
             tables.append(table)
             parts.append(by_sector)
             previous = table.output_share
-        projection = self.finisher.finish(tables, scenario, warnings)
+        projection = self.conditioning.apply(tables, assumptions, warnings)
         entries = tuple(
             replace(
                 table,
@@ -162,13 +169,13 @@ class FittedDemandSide:
             )
             for table, own in zip(projection.years, parts, strict=True)
         )
-        return replace(projection, years=entries, warnings=(*projection.warnings, *_bent(scenario)))
+        return replace(projection, years=entries, warnings=(*projection.warnings, *_bent(assumptions)))
 
     def _solved(
         self, entry: _Year, given: Mapping[str, float], previous: Array, warnings: list[Notice]
     ) -> tuple[Structure, Array]:
         """The table, and each sector's part (7, n) of the totals. `given` holds totals over GVA."""
-        year, distribution, codes = entry.year, entry.distribution, self.finisher.codes
+        year, distribution, codes = entry.year, entry.distribution, self.conditioning.codes
         last = distribution.parts.sum(axis=1)
         totals = np.array([given.get(name, kept) for name, kept in zip(TOTALS, last.tolist(), strict=True)])
         if not 1e-9 * np.abs(totals).sum() < (final_output := SIGNS @ totals + distribution.discrepancy.sum()) < 1e9:
@@ -181,7 +188,7 @@ class FittedDemandSide:
         demand = SIGNS @ parts + parts[IMPORTS] + distribution.discrepancy
         output, parts[IMPORTS], pinned = self._supply(entry, demand, totals[IMPORTS], previous, warnings)
         made = replace(entry.adjustments, pinned_sectors=tuple(codes[k] for k in np.flatnonzero(pinned).tolist()))
-        table = structure(year, entry.coefficients, output, self.other_inputs, self.finisher.members)
+        table = structure(year, entry.coefficients, output, self.other_inputs, self.conditioning.members)
         implied = float(output @ entry.margin)
         if given:
             guessed = distribution.guessed & (np.abs(totals - last) > 1e-9)
@@ -196,24 +203,24 @@ class FittedDemandSide:
         is_pinned = self.last_output_share == 0
         output, imported = entry.market.supply(demand, imports, pinned)
         first_imports = imported
-        while self.repair and (negative := output < 0).any():
+        while self.repair and (negative := output < -ROUNDING).any():
             if (negative & is_pinned).any() or (is_pinned := is_pinned | negative).all():
                 break
             pinned |= {k: float(previous[k]) for k in np.flatnonzero(negative).tolist()}
             output, imported = entry.market.supply(demand, imports, pinned)
             output[[k for k, share in pinned.items() if share == 0]] = 0
-        if self.repair and (output.min() < 0 or output @ entry.margin <= 1e-9 * output.sum()):
+        if self.repair and (output.min() < -ROUNDING or output @ entry.margin <= 1e-9 * output.sum()):
             message = f"No positive output meets the demand of {entry.year}, so every sector keeps its output share."
             warnings.append(Notice("output_pinned", message, entry.year))
             return previous / (abs(previous @ entry.margin) or 1), first_imports, np.ones(len(previous), dtype=bool)
         for k, share in sorted(pinned.items()):
-            code = self.finisher.codes[k]
+            code = self.conditioning.codes[k]
             message = (
                 f"Demand would give sector {code} negative output in {entry.year}. It keeps its {share:.3%} of total "
                 "output, and `demand.discrepancy` holds what nobody asks for."
             )
             warnings.append(Notice("output_pinned", message, entry.year, code))
-        return output, imported, is_pinned
+        return np.where(np.abs(output) > ROUNDING, output, 0.0), imported, is_pinned
 
 
 def _disagreements(year: int, implied: float, imported: float, imports: float, guessed: Array) -> Iterator[Notice]:
@@ -234,9 +241,9 @@ def _disagreements(year: int, implied: float, imported: float, imports: float, g
         yield Notice("weights_guessed", message, year)
 
 
-def _bent(scenario: Scenario) -> Iterator[Notice]:
-    if scenario.known:
-        year = min(entry.year for entry in scenario.known)
+def _bent(assumptions: Assumptions) -> Iterator[Notice]:
+    if assumptions.known:
+        year = min(entry.year for entry in assumptions.known)
         message = (
             f"From {year} on, `known` moves output away from what final demand calls for. `demand` stays as the "
             "totals spread it, and its `discrepancy` holds the difference."

@@ -1,4 +1,9 @@
-"""From raw forecasts of A's row and column sums to a whole matrix, year by year (Dobrescu 2018, II.4 and III.1-3)."""
+"""From raw forecasts of A's row and column sums to a whole matrix, year by year (Dobrescu 2018, II.4 and III.1-3).
+
+    sra* = sra·T / (2·Σsra),    sca* = sca·T / (2·Σsca)        (equations 8 and 9)
+
+T is the forecast of Σsra + Σsca. Both sets of sums then have one total, and RAS moves last year's A to them.
+"""
 
 from collections.abc import Sequence
 
@@ -7,6 +12,7 @@ import numpy as np
 from service.arrays import Array
 from service.economy.ras import Balanced, ras
 from service.errors import InputError, Notice
+from service.projection.shares import ROUNDING
 from service.projection.structure import Adjustments
 
 COLUMN_CAP = 0.99
@@ -38,7 +44,7 @@ class MatrixPath:
         if not self._filled.any():
             return Adjustments()
         sums = self._raw.sum(axis=1)
-        if min(self._total, *sums) <= 0:
+        if min(self._total, *sums) <= ROUNDING:
             detail = f"The coefficients forecast for {year} have no positive total. Check the signs of the flows."
             raise InputError("implausible_margins", detail)
         # Equations 8 and 9 together: rows and columns each add up to half the forecast total.
@@ -63,7 +69,7 @@ class MatrixPath:
         """From a sector's first impossible forecast on, both of its sums keep their previous raw values."""
         # RAS cannot fill an empty row or column, so its forecast is 0 whatever its history.
         rows, columns = forecast = np.where(self._filled, forecast, 0.0)
-        impossible = (rows <= 0) | (columns <= 0) | (columns >= 1)
+        impossible = (rows <= ROUNDING) | (columns <= ROUNDING) | (columns >= 1 - ROUNDING)
         for k in np.flatnonzero(impossible & ~self._held).tolist():
             message = (
                 f"Sector {self._codes[k]} is forecast a row sum of {rows[k]:.4g} and a column sum of {columns[k]:.4g} "
@@ -72,7 +78,7 @@ class MatrixPath:
             self._warnings.append(Notice("margins_held", message, year, self._codes[k]))
         self._held |= impossible
         self._raw = np.where(self._held, self._raw, forecast)
-        if total > 0:
+        if total > ROUNDING:
             self._total = total
         elif self._filled.any():
             message = f"The total of the row and column sums is forecast at {total:.4g} in {year}, so it is held."
@@ -81,13 +87,13 @@ class MatrixPath:
     def _cap(self, year: int, columns: Array) -> tuple[str, ...]:
         """Warn of column sums of 1 or more, and when repairing, cap them in place and give their sectors."""
         capped = []
-        for k in np.flatnonzero(columns >= 1).tolist():
+        for k in np.flatnonzero(columns >= 1 - ROUNDING).tolist():
             code = self._codes[k]
             finding = f"Balancing gives sector {code} a column sum of {columns[k]:.4f} in {year}"
             if not self._repair:
                 message = f"{finding}, which leaves it no value added."
                 self._warnings.append(Notice("column_sum_above_one", message, year, code))
-            elif columns[k] > self._caps[k]:
+            elif columns[k] > self._caps[k] + ROUNDING:
                 columns[k] = self._caps[k]
                 capped.append(code)
                 message = f"{finding}. It is capped at {columns[k]:.4f}, and the row sums are scaled to match."

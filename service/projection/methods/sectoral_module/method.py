@@ -1,4 +1,10 @@
-"""The sectoral module of the Romanian macromodel (Dobrescu 2018), for any forecaster."""
+"""The sectoral module of the Romanian macromodel (Dobrescu 2018), for any forecaster.
+
+    A(t) = RAS(A(t - 1); sra(t), sca(t)),    (I - A(t))Q = wny(t)·NY,    ΣQ(1 - sca - o) = GVA
+
+sra and sca are the forecast row and column sums of the coefficients A, and wny the forecast shares of final output.
+The level NY of final output is whatever gives the aggregate model's GVA. o are the other inputs per unit of output Q.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -12,7 +18,7 @@ from service.forecasting.forecaster import Forecast, Forecaster, Task
 from service.forecasting.panel import Panel
 from service.projection.intervals import Spread
 from service.projection.method import Options, empty_sectors
-from service.projection.methods.fixed import Finisher, FixedStructures
+from service.projection.methods.conditioning import Conditioning, FixedStructures
 from service.projection.methods.sectoral_module.history import history, margin_names, share_names
 from service.projection.methods.sectoral_module.margins import MatrixPath
 from service.projection.methods.sectoral_module.outputs import OutputPath
@@ -75,7 +81,9 @@ class SectoralModule:
         solved = structures(
             years, coefficients, output, other_inputs, members, held_sectors=held, adjustments=adjustments
         )
-        return FixedStructures(tuple(solved), forecast.models, tuple(warnings), Finisher.of(dataset, options, SPREAD))
+        return FixedStructures(
+            tuple(solved), forecast.models, tuple(warnings), Conditioning.of(dataset, options, SPREAD)
+        )
 
     def _forecast(self, panel: Panel, split: int, horizon: int) -> Forecast:
         task = Task(horizon, normalize=self.feed_back, in_projection=True)

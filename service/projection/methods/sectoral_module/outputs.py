@@ -1,4 +1,9 @@
-"""From raw forecasts of the final output shares to each sector's output, year by year (Dobrescu 2018, IV.2)."""
+"""From raw forecasts of the final output shares to each sector's output, year by year (Dobrescu 2018, IV.2).
+
+    Q = (I - A)^-1 wny / Σwny
+
+A sector whose Q would be negative has its equation replaced by Q = q·ΣQ, where q is its previous share of output.
+"""
 
 from collections.abc import Sequence
 
@@ -7,6 +12,7 @@ import numpy as np
 from service.arrays import Array
 from service.economy.leontief import solve
 from service.errors import InputError, Notice
+from service.projection.shares import ROUNDING
 
 
 class OutputPath:
@@ -58,9 +64,9 @@ class OutputPath:
                 output = self._solve(coefficients, pinned)
             except InputError:
                 return None
-            negative = np.flatnonzero(output < 0).tolist()
+            negative = np.flatnonzero(output < -ROUNDING).tolist()
             if not negative:
-                return output
+                return np.where(output > ROUNDING, output, 0.0)
             if not pinned.keys().isdisjoint(negative):
                 return None
             pinned.update({k: float(self.output_share[k]) for k in negative})

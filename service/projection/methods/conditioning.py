@@ -9,8 +9,8 @@ import numpy as np
 from service.arrays import Array, array_record, ratio
 from service.economy.tables import Dataset
 from service.errors import Notice
-from service.projection.assumptions.known import Pins, meet
-from service.projection.assumptions.path import Scenario
+from service.projection.assumptions.known import KnownLevels, meet
+from service.projection.assumptions.path import Assumptions
 from service.projection.completion import Technology
 from service.projection.intervals import Spread, Uncertainty
 from service.projection.method import Options, Projection, implausible
@@ -22,7 +22,7 @@ _ELASTICITY = 0.8
 
 
 @array_record
-class Finisher:
+class Conditioning:
     codes: Sequence[str]
     members: Array | None
     uncertainty: Uncertainty
@@ -33,10 +33,16 @@ class Finisher:
         uncertainty = Uncertainty(ShareHistory.of(dataset), options.interval_level)
         return cls(dataset.codes, group_members(dataset.sectors), uncertainty, spread)
 
-    def finish(self, structures: Sequence[Structure], scenario: Scenario, warnings: Sequence[Notice]) -> Projection:
-        """The scenario has passed its `check`. Years before the first known value stay as the method left them."""
-        years, totals, notices = [entry.year for entry in structures], scenario.gva(), list(warnings)
-        pins = Pins.of(scenario, years, self.codes, self.uncertainty.history.total_gva[-1]) if scenario.known else None
+    def apply(
+        self, structures: Sequence[Structure], assumptions: Assumptions, warnings: Sequence[Notice]
+    ) -> Projection:
+        """`assumptions` are checked. Years before the first known value stay as the method left them."""
+        years, totals, notices = [entry.year for entry in structures], assumptions.gva(), list(warnings)
+        pins = (
+            KnownLevels.of(assumptions, years, self.codes, self.uncertainty.history.total_gva[-1])
+            if assumptions.known
+            else None
+        )
         if pins:
             structures, totals = self._through(pins, structures, notices)
         shares = [np.array([getattr(entry, name) for entry in structures]) for name in ("gva_share", "output_share")]
@@ -47,7 +53,7 @@ class Finisher:
         return Projection(entries, totals, tuple(notices))
 
     def _through(
-        self, pins: Pins, structures: Sequence[Structure], warnings: list[Notice]
+        self, pins: KnownLevels, structures: Sequence[Structure], warnings: list[Notice]
     ) -> tuple[list[Structure], dict[int, float]]:
         technologies = []
         for entry in structures:
@@ -62,15 +68,15 @@ class Finisher:
             return technology.feasible_output(gva_share, output * (technology.output.sum() / output.sum()))
 
         forecast, years = np.array([entry.gva_share for entry in structures]), [entry.year for entry in structures]
-        met = meet(pins, forecast, output_for, technologies[pins.first].most_margin, years, self.codes)
-        warnings += met.warnings
+        allocation = meet(pins, forecast, output_for, technologies[pins.first].most_margin, years, self.codes)
+        warnings += allocation.warnings
         bent = list(structures)
         for h in range(pins.first, len(years)):
             own, technology = structures[h], technologies[h]
-            output = technology.feasible_unless_known(met.gva_share[h], met.output[h], pins.output[h])
-            (table,) = technology.complete([own.year], met.gva_share[h, None], output[None], warnings)
+            output = technology.feasible_unless_known(allocation.gva_share[h], allocation.output[h], pins.output[h])
+            (table,) = technology.complete([own.year], allocation.gva_share[h, None], output[None], warnings)
             bent[h] = replace(table, held_sectors=own.held_sectors, adjustments=own.adjustments)
-        return bent, met.totals
+        return bent, allocation.totals
 
 
 @array_record
@@ -80,9 +86,9 @@ class FixedStructures:
     years: tuple[Structure, ...]
     models: Mapping[str, Mapping[str, Any]]
     warnings: tuple[Notice, ...]
-    finisher: Finisher
+    conditioning: Conditioning
 
-    def solve(self, scenario: Scenario) -> Projection:
+    def solve(self, assumptions: Assumptions) -> Projection:
         years = [entry.year for entry in self.years]
-        scenario.check(years, self.finisher.codes)
-        return self.finisher.finish(self.years, scenario, (*self.warnings, *scenario.unused(years)))
+        assumptions.check(years, self.conditioning.codes)
+        return self.conditioning.apply(self.years, assumptions, (*self.warnings, *assumptions.unused(years)))

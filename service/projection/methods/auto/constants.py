@@ -1,0 +1,43 @@
+"""Every number that was tuned for `auto`. None belongs to a sector, a country or a year.
+
+The signals' weights are in `constants.json`, which `benchmarks/fit_auto.py` writes. The rest were set by trial.
+"""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from service.arrays import Array
+from service.projection.intervals import Spread
+
+WEIGHTS_FILE = Path(__file__).with_name("constants.json")
+WEIGHTS: dict[str, dict[str, float]] = json.loads(WEIGHTS_FILE.read_text())
+
+# A trend runs for these years, and then fades by this factor a year.
+TREND_YEARS, TREND_FADING = 4, 0.8
+# A cyclical gap counts this many times in the end, and this part of the way is left after each year.
+GAP_MULTIPLE, GAP_LEFT = 2.5, 0.65
+# A margin is judged against its mean over these years.
+MARGIN_YEARS = 5
+# A sector whose share moves this much a year has its trend half believed.
+NOISY = 0.05
+# A first guess at each total's pull, to tell a sector's own sensitivities from those that its exposures explain.
+USUAL_PULL = np.array([1.5, 1.2, 1.2, 0.0, 0.6, 0.0])
+# Years of "nothing special" that a sector's own regressions are mixed with, and the least shock that they assume.
+SENSITIVITY_PRIOR_YEARS, ELASTICITY_PRIOR_YEARS, PRECEDENT_PRIOR_YEARS, LEAST_SHOCK = 10, 3, 3, 0.01
+# Past this change in a log GVA share, output hardly follows.
+SATURATION = 0.4
+# Bounds that keep one odd sector from ruling a forecast.
+EXPOSURE_RANGE, STOCKS_EXPOSURE_RANGE, VOLATILITY_RANGE, ELASTICITY_RANGE = (-1, 2), (0, 10), (0.3, 2.5), (0, 1.5)
+LARGEST_TOTAL_CHANGE, LARGEST_STOCKS_CHANGE, LARGEST_SPILLOVER, MOST_INPUTS = 1.0, 0.2, 0.7, 0.95
+
+SPREAD = Spread(gva=0.87, output=0.88)
+# The part of a value-added interval that is left when the four main totals are given.
+NARROWED_BY_TOTALS = 0.89
+
+
+def weighted(signals: Mapping[str, Array], given: str) -> Array:
+    """Σ weight·signal, with the weights for what is `given`. A signal without a weight is a KeyError."""
+    return np.asarray(sum(WEIGHTS[given][name] * signal for name, signal in signals.items()))
