@@ -7,8 +7,7 @@ import pymrio
 from threadpoolctl import threadpool_limits
 
 from benchmarks.speed import timed
-from service.analysis.multipliers import Model
-from service.economy.leontief import require_productive
+from service.analysis.static_model import StaticModel
 from service.economy.tables import Table
 from service.jobs.kinds.analysis import analyse
 from tests.support.shared import shared_json
@@ -27,9 +26,9 @@ def synthetic(size):
 
 
 def ours(flows, output, value_added):
-    model = Model(Table(2020, flows, output, value_added), np.ones(len(output)))
-    require_productive(model.coefficients, [str(j) for j in range(len(output))])
-    result = analyse(model, None, inverses=True)
+    codes = [str(j) for j in range(len(output))]
+    model = StaticModel(Table(2020, flows, output, value_added), codes, domestic=False, closed=False)
+    result = analyse(model, inverses=True)
     return [result[name] for name in ("leontief", "ghosh", "output_multiplier", "value_added_multiplier")]
 
 

@@ -25,6 +25,11 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, undefined: float = 0.0) 
     return quotient
 
 
+def beyond_rounding(difference: ArrayLike, scale: ArrayLike) -> Array:
+    """`difference`, or 0 where it is only the rounding of numbers as large as `scale`. Its sign can be trusted."""
+    return np.where(np.abs(difference) < 1e-12 * np.abs(scale), 0.0, np.asarray(difference, dtype=np.float64))
+
+
 def _brief(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return f"<{'×'.join(map(str, value.shape))}>"

@@ -1,13 +1,22 @@
-"""Structural decomposition by the mean of the two polar forms (Dietzenbacher and Los 1998)."""
+"""Structural decomposition: why output, or an amount that goes with it, changed between two years.
 
-from collections.abc import Sequence
+    v = c∘(L·m·s)
+
+v is the amount by sector and c its size per unit of output. L = (I - A)^-1 stands for technology, m is the mix of final
+output and s its level. Changing one factor at a time splits Δv into four terms. The order matters, so the terms are the
+mean of the two opposite orders, called the polar forms (Dietzenbacher and Los 1998).
+"""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from service.arrays import Array, array_record, ratio
 from service.economy.leontief import leontief_inverse, require_productive
-from service.economy.tables import Table
-from service.errors import InputError
+from service.economy.tables import Outline, Table
+from service.errors import InputError, Notice, listing
+
+_PRICES = {"current": "current prices", "previous_year": "the prices of each previous year"}
 
 
 @array_record
@@ -62,3 +71,17 @@ def decompose(before: Factors, after: Factors, start: Array, end: Array) -> dict
     without_output = end * (after.output == 0) - start * (before.output == 0)
     coefficient = (last - first) * (before.output + after.output) / 2 + without_output
     return {"technology": technology, "demand_level": level, "demand_mix": mix, "coefficient": coefficient}
+
+
+def caveats(tables: Sequence[Table], satellites: Sequence[str], outline: Outline) -> Iterator[Notice]:
+    if outline.prices in _PRICES:
+        message = (
+            f"The tables are at {_PRICES[outline.prices]}, so every term mixes inflation with real change. "
+            "Make a constant-price dataset with the `volumes` job, and decompose that."
+        )
+        yield Notice("inflation_included", message)
+    for table in tables:
+        held = np.any([table.gva, *(table.satellites[name] for name in satellites)], axis=0)
+        if named := listing([outline.codes[j] for j in np.flatnonzero(held & (table.output == 0))]):
+            message = f"In {table.year}, sector {named} has value added or a satellite but no output."
+            yield Notice("amount_without_output", f"{message} That amount counts under `coefficient`.", table.year)

@@ -1,11 +1,17 @@
-"""Average a method's errors beside those of no change: overall, by horizon, and by sector or series."""
+"""A method's errors beside those of no change: overall, by horizon, and by sector or series.
+
+    score = mean Σ w·|e| / mean Σ w·|e₀|
+
+e is the method's error, e₀ that of repeating the last observation, and w a weight for each sector or series. The sum is
+over sectors or series, and the mean over forecasts. A score below 1 beats no change (Hyndman and Koehler 2006).
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
 
-from service.arrays import Array, array_record, ratio
+from service.arrays import Array, Mask, array_record, beyond_rounding, ratio
 from service.backtest.origins import Origin
 from service.backtest.significance import diebold_mariano
 from service.backtest.trials import Trial
@@ -19,7 +25,7 @@ Terms = Mapping[str, Array]
 def squared_relative_errors(estimate: Array, observed: Array) -> Array:
     """sre = (estimate / observed - 1)², NaN where the observed value is 0 (Dobrescu 2018, II.5)."""
     with np.errstate(over="ignore"):
-        return np.asarray((ratio(estimate, observed, np.nan) - 1) ** 2)
+        return np.asarray(beyond_rounding(ratio(estimate, observed, np.nan) - 1, 1) ** 2)
 
 
 def mean(values: Array) -> float:
@@ -55,16 +61,9 @@ class Errors:
         times, steps = np.array([(origin.time, step) for origin in origins for step in origin.steps], dtype=float).T
         return cls(method, baseline, times, steps)
 
-    def at_step(self, step: int) -> "Errors":
-        rows = self.steps == step
-        method, baseline = ({name: term[rows] for name, term in side.items()} for side in (self.method, self.baseline))
+    def part(self, rows: Mask | slice = slice(None), columns: slice = slice(None)) -> "Errors":
+        method, baseline = ({k: term[rows, columns] for k, term in s.items()} for s in (self.method, self.baseline))
         return Errors(method, baseline, self.times[rows], self.steps[rows])
-
-    def of_column(self, k: int) -> "Errors":
-        method, baseline = (
-            {name: term[:, k : k + 1] for name, term in side.items()} for side in (self.method, self.baseline)
-        )
-        return Errors(method, baseline, self.times, self.steps)
 
     def accuracy(self, weights: Array | float) -> dict[str, Any]:
         """The loss of a forecast is Σ w·|e|, the score its mean over no change's, and U = sqrt(Σ(w·e)² / Σ(w·e0)²).
@@ -78,6 +77,7 @@ class Errors:
         losses = [side.sum(axis=1) for side in sides]
         times, origin, counts = np.unique(self.times[rows], return_inverse=True, return_counts=True)
         by_origin = [np.bincount(origin, loss) / counts for loss in losses]
+        test = diebold_mariano(by_origin[0], by_origin[1], times, int(self.steps.max()))
         error, no_change = map(mean, losses)
         return {
             "forecasts": int(rows.sum()),
@@ -86,7 +86,7 @@ class Errors:
             "score": _over(error, no_change),
             "theil_u": _over(*(float(np.hypot.reduce(side.ravel(), initial=0)) for side in sides)),
             "coverage": mean(self.method["covered"]),
-            "diebold_mariano": diebold_mariano(by_origin[0], by_origin[1], times, int(self.steps.max())),
+            "diebold_mariano": {"statistic": test.statistic, "p_value": test.p_value, "reason": test.reason},
             **self._of_tables(),
         }
 

@@ -11,7 +11,7 @@ from service.backtest.accuracy import Errors, stacked
 from service.backtest.origins import Origin
 from service.backtest.series import SeriesTrials
 from service.backtest.tables import TableTrials
-from service.backtest.trials import Record, common_ground, replay
+from service.backtest.trials import TrackRecord, common_ground, replay
 from service.errors import Notice
 
 
@@ -44,17 +44,19 @@ def compare(
         steps = np.unique(errors.steps).astype(int).tolist()
         reports[label] |= {
             "overall": errors.accuracy(weights),
-            "by_horizon": [{"horizon": step} | errors.at_step(step).accuracy(weights) for step in steps],
-            part: {name: errors.of_column(k).accuracy(own_weight) for k, name in enumerate(names)},
+            "by_horizon": [{"horizon": h} | errors.part(errors.steps == h).accuracy(weights) for h in steps],
+            part: {name: errors.part(columns=slice(k, k + 1)).accuracy(own_weight) for k, name in enumerate(names)},
         }
     losses = {label: reports[label]["overall"]["error"] for label in methods if label in compared}
-    ranking = sorted((label for label, loss in losses.items() if not np.isnan(loss)), key=losses.__getitem__)
+    scored = [label for label, loss in losses.items() if not np.isnan(loss)]
+    # A method's place is the number that beat it by more than rounding. Ties keep the order of the request.
+    ranking = sorted(scored, key=lambda label: sum(losses[other] < losses[label] * (1 - 1e-9) for other in scored))
     for rank, label in enumerate(ranking, start=1):
         reports[label]["rank"] = rank
     return Comparison(reports, ranking, shared, warnings)
 
 
-def _unscored(record: Record) -> dict[str, Any]:
+def _unscored(record: TrackRecord) -> dict[str, Any]:
     warned = Counter(code for trial in record.trials.values() for code in dict.fromkeys(n.code for n in trial.warnings))
     return {
         "rank": None,
@@ -63,6 +65,6 @@ def _unscored(record: Record) -> dict[str, Any]:
         "by_sector": None,
         "by_series": None,
         "by_origin": [{"origin": origin.period, **trial.shown} for origin, trial in record.trials.items()],
-        "failures": record.failures,
+        "failures": [{"origin": f.origin, "code": f.code, "detail": f.detail} for f in record.failures],
         "warning_counts": dict(warned),
     }

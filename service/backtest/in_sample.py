@@ -1,7 +1,12 @@
-"""The check of Dobrescu (2018, II.5-6): one-step fitted values against the very data that they were fitted to."""
+"""The check of Dobrescu (2018, II.5-6): one-step fitted values against the very data that they were fitted to.
+
+    sre = (fitted / observed - 1)²,    ste = sqrt(mean sre)
+
+The mean is over one period's series, or over the row sums, the column sums or the cells of its coefficients A.
+"""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -28,7 +33,6 @@ class InSample:
     periods: Sequence[Mapping[str, Any]] = ()
     warnings: Sequence[Notice] = ()
     reason: str | None = None
-    note: str = field(default="In-sample: the models have seen these values, so this overstates their accuracy.")
 
 
 def _entry(period: Period, squares: Mapping[str, Array], counts: Mapping[str, float]) -> dict[str, Any]:
@@ -76,9 +80,8 @@ def of_tables(method: Method, dataset: Dataset) -> InSample:
             path = MatrixPath(dataset.tables[t - 1].coefficients, dataset.codes, False, warnings)
             path.advance(dataset.years[t], fitted[t])
             errors = margin_errors(path.coefficients, dataset.tables[t].coefficients)
-            counts = {name: (~np.isnan(errors[name])).sum() for name in MARGINS} | {
-                "coefficients": errors["cells"].sum()
-            }
+            counts = {name: (~np.isnan(errors[name])).sum() for name in MARGINS}
+            counts["coefficients"] = errors["cells"].sum()
             periods.append(_entry(dataset.years[t], {name: errors[name] for name in MARGINS}, counts))
     except InputError as error:
         return InSample(reason=error.detail)

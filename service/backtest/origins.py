@@ -1,4 +1,7 @@
-"""Where a backtest cuts history, and which later observations each cut is judged on."""
+"""Where a backtest cuts history, and which later observations each cut is judged on.
+
+The origin rolls forward one observation at a time, and a method sees all that came before it (Tashman 2000).
+"""
 
 import math
 from bisect import bisect_right

@@ -1,11 +1,14 @@
-"""Forecast a panel from each origin, and set the forecast beside the values that were left out."""
+"""Forecast a panel from each origin, and set the forecast beside the values that were left out.
+
+Each series' errors are divided by no change's mean absolute error on it, so that all count alike whatever their units.
+"""
 
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from service.arrays import Array, array_record, ratio
+from service.arrays import Array, array_record, beyond_rounding, ratio
 from service.backtest.accuracy import mean
 from service.backtest.origins import Origin
 from service.backtest.trials import Trial, covered
@@ -35,22 +38,21 @@ class SeriesTrials:
         return Trial({"error": self._scored[origin.size - 1] - self._scored[origin.future]})
 
     def attempt(self, forecaster: Forecaster, origin: Origin) -> Trial:
-        past = replace(
-            self.panel, index=self.panel.index[: origin.size], values=self.panel.values[: origin.size].copy()
-        )
+        seen = slice(origin.size)
+        past = replace(self.panel, index=self.panel.index[seen], values=self.panel.values[seen].copy())
         forecaster.check(past.index, past.names)
         task = Task(origin.steps[-1], self.normalize, interval_level=self.interval_level)
         forecast, truth = forecaster.forecast(past, task), self._scored[origin.future]
         values = forecast.values[origin.rows][:, self.targets]
         if lost := [self.names[k] for k in np.flatnonzero(~np.isfinite(values).all(axis=0))]:
-            raise InputError(
-                "no_forecast", f"The method gave no forecast of {listing(lost)}. Name the others in `targets`."
-            )
+            detail = f"The method gave no forecast of {listing(lost)}. Name the others in `targets`."
+            raise InputError("no_forecast", detail)
         lower, upper = (
             None if bound is None else bound[origin.rows][:, self.targets] for bound in (forecast.lower, forecast.upper)
         )
         shown = {"index": self.panel.index[origin.future], "values": values, "misallocation": None}
-        return Trial({"error": values - truth, "covered": covered(lower, truth, upper)}, shown, forecast.warnings)
+        terms = {"error": beyond_rounding(values - truth, truth), "covered": covered(lower, truth, upper)}
+        return Trial(terms, shown, forecast.warnings)
 
     def weights(self, baseline: Array) -> tuple[Array, list[Notice]]:
         """What frees the series of their units: 1 / (k · no change's mean absolute error). NaN leaves a series out."""

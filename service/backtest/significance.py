@@ -1,4 +1,8 @@
-"""Whether one forecast's errors differ from another's by more than chance."""
+"""Whether one forecast's errors differ from another's by more than chance (Diebold and Mariano 1995).
+
+If both are equally good, the difference d of their losses has a mean of 0. The test divides the observed mean of d by
+its standard error, which allows for forecasts that overlap and so share their surprises.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,22 +1,24 @@
-"""Project a dataset from each origin, and set the projection beside the tables that were left out."""
+"""Project a dataset from each origin, and set the projection beside the tables that were left out.
 
-from collections.abc import Sequence
+With projected shares ŝ and observed shares s, the loss ½·Σ|ŝ - s| is the part of the total put in the wrong sector.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
-from service.arrays import Array, array_record
+from service.arrays import Array, array_record, beyond_rounding
 from service.backtest.accuracy import SHARES, Terms, squared_relative_errors
 from service.backtest.origins import Origin
 from service.backtest.trials import Trial, covered
 from service.economy.tables import USES_AND_IMPORTS, Dataset, Table
-from service.errors import InputError, listing
+from service.errors import InputError, Notice, listing
 from service.projection.assumptions.path import Assumptions, Known, Macro
 from service.projection.method import Method, Options
 
 Given = Literal["nothing", "macro", "sector-gva"]
-TOTALS = USES_AND_IMPORTS
 
 
 def _shares(table: Table) -> dict[str, Array]:
@@ -59,16 +61,24 @@ class TableTrials:
             )
             raise InputError("no_value_added", detail, "/dataset_id")
 
+    def warnings(self, cuts: Sequence[Origin]) -> Iterator[Notice]:
+        if self.given != "macro":
+            return
+        if absent := [name for name in USES_AND_IMPORTS if name not in self.dataset.outline.fields]:
+            message = f"Not every table has {listing(absent)}. The methods are given GVA and the totals that there are."
+            yield Notice("totals_missing", message)
+        if any(len(origin.steps) < origin.steps[-1] for origin in cuts):
+            message = "The totals of years without a table are interpolated. Only years with a table are scored."
+            yield Notice("totals_interpolated", message)
+
     def baseline(self, origin: Origin) -> Trial:
         last = self.dataset.tables[origin.size - 1]
         shares, coefficients = _shares(last), last.coefficients
         return Trial(_by_name([self._terms(shares, coefficients, t) for t in self.dataset.tables[origin.future]]))
 
     def attempt(self, method: Method, origin: Origin) -> Trial:
-        past, future = (
-            replace(self.dataset, tables=self.dataset.tables[: origin.size]),
-            self.dataset.tables[origin.future],
-        )
+        past = replace(self.dataset, tables=self.dataset.tables[: origin.size])
+        future = self.dataset.tables[origin.future]
         method.check(past.outline)
         options = Options(origin.steps[-1], interval_level=self.interval_level)
         projection = method.fit(past, options).solve(self._assumptions(past, future))
@@ -88,7 +98,7 @@ class TableTrials:
         return Trial(stack, shown, projection.warnings)
 
     def _terms(self, shares: Terms, coefficients: Array, table: Table) -> dict[str, Array]:
-        errors = {name: shares[name] - truth for name, truth in _shares(table).items()}
+        errors = {name: beyond_rounding(shares[name] - truth, truth) for name, truth in _shares(table).items()}
         misallocated = {name: np.abs(error) / 2 for name, error in errors.items()}
         return {"error": errors[self.measure]} | misallocated | margin_errors(coefficients, table.coefficients)
 
@@ -100,7 +110,7 @@ class TableTrials:
             return Assumptions(None, tuple(Known(*value) for value in values))
         # A path needs every year, so the totals of a year without a table lie on a line between its neighbours.
         tables, years = (past.tables[-1], *future), range(past.years[-1] + 1, future[-1].year + 1)
-        names = [name for name in TOTALS if all(getattr(table, name) is not None for table in tables)]
+        names = [name for name in USES_AND_IMPORTS if all(getattr(table, name) is not None for table in tables)]
         paths = {
             name: np.interp(years, [t.year for t in tables], [getattr(t, name).sum() for t in tables]).tolist()
             for name in ("gva", *names)

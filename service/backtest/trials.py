@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from service.arrays import Array, Progress, array_record
+from service.arrays import Array, Progress, array_record, beyond_rounding
 from service.backtest.origins import Origin
 from service.errors import InputError, Notice, listing
 from service.forecasting.panel import Period
@@ -34,7 +34,7 @@ class Failure:
 
 
 @array_record
-class Record:
+class TrackRecord:
     """What became of one method at each origin."""
 
     trials: dict[Origin, Trial] = field(default_factory=dict)
@@ -44,7 +44,8 @@ class Record:
 def covered(lower: Array | None, truth: Array, upper: Array | None) -> Array:
     if lower is None or upper is None:
         return np.full(truth.shape, np.nan)
-    return np.where(np.isnan(lower) | np.isnan(truth), np.nan, (lower <= truth) & (truth <= upper))
+    inside = beyond_rounding(np.maximum(lower - truth, truth - upper).clip(min=0), truth) == 0
+    return np.where(np.isnan(lower) | np.isnan(truth), np.nan, inside)
 
 
 def replay(
@@ -52,8 +53,8 @@ def replay(
     origins: Sequence[Origin],
     attempt: Callable[[Candidate, Origin], Trial],
     progress: Progress,
-) -> dict[str, Record]:
-    records = {label: Record() for label in methods}
+) -> dict[str, TrackRecord]:
+    records = {label: TrackRecord() for label in methods}
     for done, origin in enumerate(origins):
         for position, (label, method) in enumerate(methods.items(), start=1):
             try:
@@ -65,7 +66,7 @@ def replay(
 
 
 def common_ground(
-    records: Mapping[str, Record], origins: Sequence[Origin]
+    records: Mapping[str, TrackRecord], origins: Sequence[Origin]
 ) -> tuple[list[str], list[Origin], list[Notice]]:
     """The methods to compare, the origins at which they all ran, and warnings of what that leaves out.
 

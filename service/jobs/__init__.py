@@ -1,1 +1,4 @@
-"""What the job kinds in `kinds` share: their contract, stored inputs, and the way from a request to arrays."""
+"""The job kinds, and what they share: reading a request and its stored inputs, and naming the fields of a result.
+
+The economics is in the packages below this one.
+"""

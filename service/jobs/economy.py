@@ -1,5 +1,6 @@
 """The tables that an analysis works on: a dataset's observed years, and a projection's years as tables too."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -41,6 +42,11 @@ class Economy:
             detail = f"The projection has shares but no levels for {year}. Project again with `macro`."
             raise InputError("projection_without_levels", detail, "/projection_id")
 
+    def fields(self, year: int, wanted: Iterable[str]) -> Collection[str]:
+        """The year's fields. Its table is read only if some year lacks one of those `wanted`."""
+        self.require_year(year)
+        return self.outline.fields if set(wanted) <= set(self.outline.fields) else self.table(year).arrays()
+
     def table(self, year: int) -> Table:
         self.require_year(year)
         if not self.is_projected(year):
@@ -49,9 +55,8 @@ class Economy:
         entry, base = self._projected[year], self._inputs.table(self.dataset_id, self.last_observed)
         coefficients = self._inputs.matrices(self._projection_id, str(year))["coefficients"]
         if entry["output"] is None:
-            self._warn(
-                "levels_assumed", f"{year} has no `macro`, so its total output is put at that of {base.year}.", year
-            )
+            message = f"{year} has no `macro`, so its total output is put at that of {base.year}."
+            self._warn("levels_assumed", message, year)
             output, gva_share = np.array(entry["output_share"]) * base.output.sum(), np.array(entry["gva_share"])
             # Total value added follows from the projected coefficients, as it does with `macro`.
             other_inputs = ratio(base.other_inputs, base.output)
@@ -64,10 +69,11 @@ class Economy:
             self._warn("ratios_carried_forward", message, year)
         return extended(base, Table(year, coefficients * output, output, gva), demand)
 
-    def heading(self) -> dict[str, Any]:
-        """The fields of `EconomyResult`."""
+    def heading(self, more: Iterable[Notice] = ()) -> dict[str, Any]:
+        """The fields of `EconomyResult`, with `more` warnings."""
         name, unit = self._inputs.title(self.dataset_id)
-        return {"dataset_name": name, "unit": unit, "sectors": self.outline.sectors, "warnings": self.warnings}
+        sectors = [{"code": each.code, "label": each.label, "group": each.group} for each in self.outline.sectors]
+        return {"dataset_name": name, "unit": unit, "sectors": sectors, "warnings": [*self.warnings, *more]}
 
     def _warn(self, code: str, message: str, year: int) -> None:
         if (notice := Notice(code, message, year)) not in self.warnings:

@@ -70,6 +70,21 @@ class Inputs:
                 self._panel = series.load(connection, series_id)[1]
         return self._panel
 
+    def asked_matrix(
+        self, field: str, posted: list[list[float]] | None, dataset_id: str | None, year: int | None
+    ) -> tuple[Array | Table, tuple[str, ...] | None]:
+        """The matrix posted as `field` and no codes, or the dataset's table and its sector codes."""
+        if posted is None and dataset_id is not None and year is not None:
+            return self.table(dataset_id, year), self.outline(dataset_id).codes
+        pointer = f"/{field}"
+        if posted is None or dataset_id is not None or year is not None:
+            raise InputError("invalid_source", f"Give either {field}, or both dataset_id and year.", pointer)
+        width = len(posted[0]) if posted else 0
+        self.settings.require_within("max_sectors", len(posted), "rows", pointer)
+        self.settings.require_within("max_sectors", width, "columns", pointer)
+        self.settings.require_within("max_cells", len(posted) * width, "cells", pointer)
+        return conversion.matrix(posted, pointer), None
+
     def title(self, dataset_id: str) -> tuple[str, str | None]:
         """The dataset's name and unit."""
         return self._summary(dataset_id)["name"], self._summary(dataset_id)["unit"]

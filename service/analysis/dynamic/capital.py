@@ -1,4 +1,10 @@
-"""The capital matrix B: the stock of product i that sector j needs per unit of its output (Šafr 2016, section 2.3)."""
+"""The capital matrix B: the stock of product i that sector j needs per unit of its output (Šafr 2016, section 2.3).
+
+    b[i, j] = k[i, j] / x[j]    or    b[i, j] = Δk[i, j] / Δx[j]
+
+k is the capital stock and x is output. The first form needs stocks, by product or by asset. The second needs only
+investment, which adds up to Δk after depreciation at the rates δ.
+"""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -7,12 +13,60 @@ from typing import Literal
 
 import numpy as np
 
-from service.arrays import Array, ratio
+from service.analysis.timeline import Timeline
+from service.arrays import Array, beyond_rounding, ratio
 from service.economy.ras import ras
+from service.economy.tables import Table
 from service.errors import InputError, Notice
 
 # A relative change of output below this is rounding, and dividing by it would give any number at all.
 _UNCHANGED = 1e-9
+_OTHER_WAYS = "or send `capital` with stocks by asset or with the matrix itself"
+# Shares printed to four decimals miss 1 by less than this.
+_ROUNDING = 1e-3
+
+
+def investment_history(economy: Timeline, base: Table, years_before: int) -> tuple[dict[int, Array], dict[int, Array]]:
+    """Output (n,) and investment (n, n) by year, up to the base year."""
+    first = base.year - years_before
+    tables = [*(economy.table(year) for year in economy.outline.years if first <= year < base.year), base]
+    output = {table.year: table.output for table in tables}
+    investment = {table.year: table.investment for table in tables if table.investment is not None}
+    if not investment:
+        detail = (
+            f"The tables from {first} to {base.year} have no `investment`. "
+            f"Post a dataset with `investment` or `capital`, {_OTHER_WAYS}."
+        )
+        raise InputError("missing_field", detail, "/capital")
+    if not year_pairs(list(output), list(investment)):
+        detail = (
+            f"Building B needs two consecutive years from {first} to {base.year}, the earlier with `investment`. "
+            f"Choose another year, raise `years_before`, {_OTHER_WAYS}."
+        )
+        raise InputError("too_few_years", detail, "/year")
+    return output, investment
+
+
+def held_stocks(base: Table) -> Array:
+    if base.capital is None:
+        detail = f"The table of {base.year} has no `capital`. Post a dataset with it, {_OTHER_WAYS}."
+        raise InputError("missing_field", detail, "/capital")
+    return base.capital
+
+
+def check_asset(name: str, stocks: Array, shares: Array, codes: Sequence[str], pointer: str) -> None:
+    refuse_negative(stocks, codes, f"The stock of {name!r}", f"{pointer}/stocks")
+    refuse_negative(shares, codes, f"The bridge of {name!r}", f"{pointer}/products")
+    if beyond_rounding(abs(shares.sum() - 1) - _ROUNDING, 1) > 0:
+        detail = f"The products of {name!r} add up to {shares.sum():.6g}. Send shares that add up to 1."
+        raise InputError("invalid_shares", detail, f"{pointer}/products")
+
+
+def refuse_negative(values: Array, codes: Sequence[str], subject: str, pointer: str) -> None:
+    if values.min() < 0:
+        sector = int(values.argmin())
+        detail = f"{subject} is {values[sector]:.6g} for sector {codes[sector]}. Send 0 or more."
+        raise InputError("negative_capital", detail, f"{pointer}/{sector}")
 
 
 def year_pairs(output_years: Sequence[int], investment_years: Sequence[int]) -> list[tuple[int, int]]:

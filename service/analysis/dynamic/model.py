@@ -1,6 +1,10 @@
-"""The dynamic Leontief model, x(t) = Ax(t) + B(x(t+1) - x(t)) + y(t) (Šafr 2016, equation 7).
+"""The dynamic Leontief model (Šafr 2016, equation 7).
 
-A and B are (n, n). A path is (years, n), and starts with the base year.
+    x(t) = Ax(t) + B(x(t+1) - x(t)) + y(t)
+
+Output x goes to inputs Ax, to the capital that next year's extra output needs, and to the other final demand y. A holds
+the input coefficients and B the capital coefficients, both (n, n). The equation can be solved forward from the base
+year, or backward from a last year that grows at the rate g. A path is (years, n), and starts with the base year.
 """
 
 import numpy as np
@@ -14,21 +18,15 @@ _NEGLIGIBLE = 1e-10
 
 @array_record
 class Recursion:
-    """Eigenvalues of one year's step, largest modulus first. An error dies out if the step is `stable`."""
+    """The eigenvalues of one year's step, largest modulus first. An error dies out if the step is `stable`."""
 
-    eigenvalues: list[dict[str, float]]
-    spectral_radius: float
+    roots: list[complex]
+    radius: float
     stable: bool
 
 
 @array_record
-class BalancedGrowth:
-    rate: float
-    output_share: Array
-
-
-@array_record
-class Model:
+class DynamicModel:
     coefficients: Array
     capital: Array
 
@@ -65,15 +63,15 @@ class Model:
             path.append(step @ path[-1] - inverse @ final)
         return np.array(path), _recursion(step)
 
-    def balanced_growth(self) -> BalancedGrowth | None:
-        """The closed model (equation 10) grows at 1/μ, where μ is the dominant eigenvalue of (I - A)^-1 B."""
+    def balanced_growth(self) -> tuple[float, Array] | None:
+        """The closed model's rate 1/μ and output shares, where μ is the top root of (I - A)^-1 B (equation 10)."""
         needs = _solve(self._net, self.capital, "I - A")
         roots, vectors = np.linalg.eig(needs)
         dominant = int(roots.real.argmax())
         root, vector = roots[dominant], vectors[:, dominant].real
         if root.real <= _NEGLIGIBLE * np.abs(needs).max() or abs(root.imag) > _NEGLIGIBLE * root.real:
             return None
-        return BalancedGrowth(float(1 / root.real), ratio(vector, vector.sum(), np.nan))
+        return float(1 / root.real), ratio(vector, vector.sum(), np.nan)
 
 
 def exogenous_demand(final_output: Array, extra_investment: Array, expansion: Array, growth: float) -> Array:
@@ -94,8 +92,7 @@ def _recursion(step: Array) -> Recursion:
     if not np.isfinite(step).all():
         raise InputError("capital_out_of_range", "B is too small to invert. Check its unit.", "/capital")
     roots = sorted(np.linalg.eigvals(step).astype(complex).tolist(), key=abs, reverse=True)
-    listed = [{"real": root.real, "imaginary": root.imag, "modulus": abs(root)} for root in roots]
-    return Recursion(listed, abs(roots[0]), abs(roots[0]) < 1)
+    return Recursion(roots, abs(roots[0]), abs(roots[0]) < 1 - _NEGLIGIBLE)
 
 
 def _solve(system: Array, right: Array, name: str) -> Array:

@@ -1,9 +1,69 @@
-"""Double deflation: a table at current prices, restated at the prices of a base year."""
+"""Double deflation: a table at current prices, restated at the prices of a base year (Eurostat manual, chapter 9).
+
+    VA*[j] = Q[j] / p[j] - Σᵢ Z[i, j] / q[i]
+
+Q is output and p its price index; Z holds the flows, and q is the price index of each product's supply. Value added has
+no price of its own, so its volume VA* is what is left of deflated output after deflated inputs.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from service.analysis.timeline import Timeline
 from service.arrays import Array, ratio
-from service.economy.tables import FINAL_USES, MATRICES, Table
+from service.economy.tables import FINAL_USES, MATRICES, SATELLITE, Outline, Table
+from service.errors import InputError, Notice, json_pointer, listing
+
+# A year, its output prices by sector code, and its import prices if any.
+GivenPrices = tuple[int, dict[str, float], dict[str, float] | None]
+
+
+def _by_sector(prices: dict[str, float], codes: tuple[str, ...], year: int, pointer: str) -> Array:
+    if unknown := sorted(prices.keys() - set(codes)):
+        detail = f"The prices of {year} name sector {listing(unknown)}, which the dataset lacks. Use its codes."
+        raise InputError("unknown_sector", detail, pointer + json_pointer(unknown[0]))
+    if missing := [code for code in codes if code not in prices]:
+        detail = f"The prices of {year} lack sector {listing(missing)}. Give every sector a price."
+        raise InputError("missing_prices", detail, pointer)
+    return np.array([prices[code] for code in codes])
+
+
+def relative_prices(
+    given: Iterable[GivenPrices], outline: Outline, years: Sequence[int], base: int
+) -> dict[int, tuple[Array, Array | None]]:
+    """For each of the `years`, its output prices and import prices (n,) over those of the `base` year."""
+    home, abroad = dict[int, Array](), dict[int, Array]()
+    for position, (year, output, imports) in enumerate(given):
+        at = f"/price_indices/{position}"
+        if year in home:
+            raise InputError("repeated_year", f"`price_indices` has {year} twice. Keep one.", f"{at}/year")
+        home[year] = _by_sector(output, outline.codes, year, f"{at}/output")
+        if imports is not None:
+            if "imports" not in outline.fields:
+                detail = "Import prices need `imports` in every table. Add them, or leave the import prices out."
+                raise InputError("missing_field", detail, f"{at}/imports")
+            abroad[year] = _by_sector(imports, outline.codes, year, f"{at}/imports")
+    for name, prices in (("output", home), ("imports", abroad or home)):
+        if missing := sorted({*years, base} - prices.keys()):
+            detail = (
+                f"`price_indices` has no `{name}` prices for {listing(missing, 40)}. "
+                "Add them, or name the `years` to deflate."
+            )
+            raise InputError("missing_prices", detail, "/price_indices")
+    return {year: (home[year] / home[base], abroad[year] / abroad[base] if abroad else None) for year in years}
+
+
+def caveats(economy: Timeline, years: Sequence[int]) -> Iterator[Notice]:
+    """What a reader of the deflated tables must know."""
+    if projected := [year for year in years if economy.is_projected(year)]:
+        message = f"The tables of {listing(projected)} are projected, not observed."
+        yield Notice("projected_years", message, projected[0])
+    if "wages" in economy.outline.fields:
+        yield Notice("wages_left_out", "`wages` have no price index, and are left out.")
+    if any(name.startswith(SATELLITE) for name in economy.outline.fields):
+        message = "Satellites are copied as they are. One that is measured in money stays at current prices."
+        yield Notice("satellites_not_deflated", message)
 
 
 def deflate(table: Table, prices: Array, import_prices: Array | None = None) -> Table:

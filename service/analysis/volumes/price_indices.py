@@ -1,4 +1,9 @@
-"""Aggregate price indices of two periods, by five formulas (Białek 2016)."""
+"""Aggregate price indices of two periods, by five formulas (Białek 2016).
+
+Each is a mean of the sectors' price relatives r = p₁ / p₀, weighted by their shares of value w₀ before and w₁ after.
+Laspeyres uses w₀, Paasche w₁, and Fisher and Törnqvist both. Lloyd-Moulton, (Σ w₀·r^(1-σ))^(1/(1-σ)), needs only w₀,
+and allows for buyers who turn to cheaper products with the elasticity σ.
+"""
 
 import numpy as np
 
@@ -14,9 +19,6 @@ class PriceIndex:
 
     values: Array
     sigma: float
-
-    def named(self) -> dict[str, float]:
-        return dict(zip(FORMULAS, self.values.tolist(), strict=True)) | {"sigma": self.sigma}
 
 
 def _log_lloyd_moulton(weights: Array, logs: Array, sigma: float) -> float:

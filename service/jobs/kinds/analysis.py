@@ -4,23 +4,46 @@ from typing import Any
 
 import numpy as np
 
-from api_schemas.analysis import AnalysisRequest, AnalysisResult
+from api_schemas.analysis import AnalysisRequest, AnalysisResult, ModelRequest
 from service.analysis.linkages import extraction_loss, ghosh_inverse, linkages, one_sided_losses
-from service.analysis.multipliers import Households, Model, closed_inverse
+from service.analysis.static_model import StaticModel, needed_fields, require_data
 from service.arrays import ratio
 from service.jobs.economy import Economy
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
-from service.jobs.static_model import QUICK_SECTORS, StaticModel, require_data
 
+# Up to this many sectors, the model is quick enough to solve at submission.
+QUICK_SECTORS = 200
 # Past this many sectors, the two inverses are megabytes of JSON that few callers read.
 _INVERSES_BY_DEFAULT = 200
 
 
-def analyse(model: Model, households: Households | None, *, inverses: bool) -> dict[str, Any]:
+def checked_economy(request: ModelRequest, inputs: Inputs) -> Economy:
+    economy, form = Economy(request, inputs), (request.flows == "domestic", request.type == "II")
+    require_data(economy.fields(request.year, needed_fields(*form)), request.year, *form)
+    return economy
+
+
+def static_model(request: ModelRequest, economy: Economy) -> StaticModel:
+    table, codes = economy.table(request.year), economy.outline.codes
+    return StaticModel(table, codes, request.flows == "domestic", request.type == "II", request.propensity_to_consume)
+
+
+def heading(request: ModelRequest, economy: Economy, model: StaticModel) -> dict[str, Any]:
+    """The fields of `ModelResult`."""
+    return economy.heading(model.warnings) | {
+        "year": request.year,
+        "projected": economy.is_projected(request.year),
+        "flows": request.flows,
+        "type": request.type,
+        "import_shares": 1 - model.home_share if model.domestic else None,
+        "propensity_to_consume": model.propensity,
+    }
+
+
+def analyse(model: StaticModel, *, inverses: bool) -> dict[str, Any]:
     """The numbers of `AnalysisResult`."""
-    table = model.table
-    inverse = model.leontief if households is None else closed_inverse(model.leontief, households)
+    table, inverse, links = model.table, model.inverse, linkages(model)
     ones, value_added = np.ones(len(inverse)), model.per_output(table.gva)
     satellites = {name: model.per_output(amounts) for name, amounts in table.satellites.items()}
     lost, (backward, forward) = extraction_loss(model, ones), one_sided_losses(model)
@@ -29,7 +52,14 @@ def analyse(model: Model, households: Households | None, *, inverses: bool) -> d
         "value_added_multiplier": model.multiplier(value_added, inverse),
         "wage_multiplier": None if table.wages is None else model.multiplier(model.per_output(table.wages), inverse),
         "satellite_multipliers": {name: model.multiplier(rate, inverse) for name, rate in satellites.items()},
-        "linkages": linkages(model),
+        "linkages": {
+            "backward": links.backward,
+            "forward": links.forward,
+            "backward_index": links.backward_index,
+            "forward_index": links.forward_index,
+            "classes": links.classes,
+        },
+        "key_sectors": [code for code, name in zip(model.codes, links.classes, strict=True) if name == "key"],
         "extraction": {
             "output": lost,
             "output_percent": 100 * ratio(lost, table.output.sum(), np.nan),
@@ -44,12 +74,9 @@ def analyse(model: Model, households: Households | None, *, inverses: bool) -> d
 
 
 def _check(request: AnalysisRequest, inputs: Inputs) -> None:
-    economy = Economy(request, inputs)
-    require_data(request, economy)
+    economy = checked_economy(request, inputs)
     if len(economy.outline.sectors) <= QUICK_SECTORS:
-        static = StaticModel(request, economy)
-        if static.households is not None:
-            closed_inverse(static.model.leontief, static.households)
+        _ = static_model(request, economy).inverse
 
 
 def _seconds(request: AnalysisRequest, inputs: Inputs) -> float:
@@ -57,11 +84,10 @@ def _seconds(request: AnalysisRequest, inputs: Inputs) -> float:
 
 
 def _run(request: AnalysisRequest, inputs: Inputs) -> Outcome:
-    static = StaticModel(request, Economy(request, inputs))
-    inverses = len(static.codes) <= _INVERSES_BY_DEFAULT if request.inverses is None else request.inverses
-    numbers = analyse(static.model, static.households, inverses=inverses)
-    key = [code for code, name in zip(static.codes, numbers["linkages"].classes, strict=True) if name == "key"]
-    return Outcome(static.heading() | numbers | {"key_sectors": key})
+    economy = Economy(request, inputs)
+    model = static_model(request, economy)
+    inverses = len(model.codes) <= _INVERSES_BY_DEFAULT if request.inverses is None else request.inverses
+    return Outcome(heading(request, economy, model) | analyse(model, inverses=inverses))
 
 
 KIND = JobKind(

@@ -1,7 +1,7 @@
 """The `backtest` job: how each method would have done on a dataset's or a panel's own history."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -16,8 +16,7 @@ from service.backtest import in_sample
 from service.backtest.comparison import compare
 from service.backtest.origins import Origin, origins, spread
 from service.backtest.series import SeriesTrials
-from service.backtest.tables import TOTALS, TableTrials
-from service.economy.tables import Outline
+from service.backtest.tables import TableTrials
 from service.errors import InputError, Notice, listing
 from service.forecasting.periods import positions
 from service.jobs.inputs import Inputs
@@ -137,13 +136,9 @@ def seconds(request: BacktestRequest, inputs: Inputs) -> float:
     return float(fitting * len(cuts) / len(pasts) + len(methods) * scoring)
 
 
-def _macro_warnings(outline: Outline, cuts: Sequence[Origin]) -> Iterator[Notice]:
-    if absent := [name for name in TOTALS if name not in outline.fields]:
-        message = f"Not every table has {listing(absent)}. The methods are given GVA and the totals that there are."
-        yield Notice("totals_missing", message)
-    if any(len(origin.steps) < origin.steps[-1] for origin in cuts):
-        message = "The totals of years without a table are interpolated. Only years with a table are scored."
-        yield Notice("totals_interpolated", message)
+def _in_sample(found: in_sample.InSample) -> dict[str, Any]:
+    note = "In-sample: the models have seen these values, so this overstates their accuracy."
+    return {"periods": found.periods, "warnings": found.warnings, "reason": found.reason, "note": note}
 
 
 def run(request: BacktestRequest, inputs: Inputs) -> Outcome:
@@ -156,8 +151,7 @@ def run(request: BacktestRequest, inputs: Inputs) -> Outcome:
         trials = TableTrials(dataset, request.given, request.interval_level)
         trials.require_shares(cuts[0])
         names, measure, fit = dataset.codes, trials.measure, partial(in_sample.of_tables, dataset=dataset)
-        if request.given == "macro":
-            warnings += _macro_warnings(dataset.outline, cuts)
+        warnings += trials.warnings(cuts)
     else:
         panel = inputs.asked_panel(request.series_id, request.series)
         cuts = origins(panel.index, positions(panel.index), request.horizon, request.min_history)
@@ -167,7 +161,7 @@ def run(request: BacktestRequest, inputs: Inputs) -> Outcome:
     reports = {
         label: {"options": asked.model_dump()}
         | comparison.methods[label]
-        | {"in_sample": fit(methods[label]) if request.in_sample else None}
+        | {"in_sample": _in_sample(fit(methods[label])) if request.in_sample else None}
         for label, asked in _asked(request).items()
     }
     return Outcome(

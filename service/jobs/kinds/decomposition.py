@@ -3,15 +3,13 @@
 from typing import Any
 
 from api_schemas.decomposition import DecompositionRequest, DecompositionResult
-from service.analysis.decomposition import decompose, factors
+from service.analysis.decomposition import caveats, decompose, factors
 from service.arrays import Array
-from service.economy.tables import SATELLITE, Table
-from service.errors import InputError, Notice, listing
+from service.economy.tables import SATELLITE
+from service.errors import InputError, listing
 from service.jobs.economy import Economy
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
-
-_PRICES = {"current": "current prices", "previous_year": "the prices of each previous year"}
 
 
 def _read(request: DecompositionRequest, inputs: Inputs) -> tuple[Economy, list[str]]:
@@ -37,16 +35,6 @@ def _seconds(request: DecompositionRequest, inputs: Inputs) -> float:
     return 0.01 + 3e-10 * size**3 + 1e-8 * len(satellites) * size**2
 
 
-def _amounts_without_output(table: Table, satellites: list[str], codes: tuple[str, ...]) -> list[Notice]:
-    amounts = [table.gva, *(table.satellites[name] for name in satellites)]
-    named = [code for j, code in enumerate(codes) if table.output[j] == 0 and any(amount[j] for amount in amounts)]
-    message = (
-        f"In {table.year}, sector {listing(named)} has value added or a satellite but no output. "
-        "That amount counts under `coefficient`."
-    )
-    return [Notice("amount_without_output", message, table.year)] if named else []
-
-
 def _run(request: DecompositionRequest, inputs: Inputs) -> Outcome:
     economy, satellites = _read(request, inputs)
     codes, prices = economy.outline.codes, economy.outline.prices
@@ -57,25 +45,13 @@ def _run(request: DecompositionRequest, inputs: Inputs) -> Outcome:
         terms = {"start": start, "end": end, "change": end - start, **decompose(before, after, start, end)}
         return {**terms, "total": {name: term.sum() for name, term in terms.items()}}
 
-    if prices in _PRICES:
-        message = (
-            f"The tables are at {_PRICES[prices]}, so every term mixes inflation with real change. "
-            "Make a constant-price dataset with the `volumes` job, and decompose that."
-        )
-        economy.warnings.append(Notice("inflation_included", message))
-    for table in (first, last):
-        economy.warnings += _amounts_without_output(table, satellites, codes)
-    return Outcome(
-        {
-            **economy.heading(),
-            "from_year": first.year,
-            "to_year": last.year,
-            "prices": prices,
-            "output": split(first.output, last.output),
-            "value_added": split(first.gva, last.gva),
-            "satellites": {name: split(first.satellites[name], last.satellites[name]) for name in satellites},
-        }
-    )
+    numbers = {
+        "output": split(first.output, last.output),
+        "value_added": split(first.gva, last.gva),
+        "satellites": {name: split(first.satellites[name], last.satellites[name]) for name in satellites},
+    }
+    heading = economy.heading(caveats((first, last), satellites, economy.outline))
+    return Outcome(heading | {"from_year": first.year, "to_year": last.year, "prices": prices} | numbers)
 
 
 KIND = JobKind(

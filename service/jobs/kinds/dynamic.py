@@ -1,22 +1,68 @@
 """The `dynamic` job."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from api_schemas.dynamic import DynamicRequest, DynamicResult
-from service.analysis.dynamic.capital import without_negatives
-from service.analysis.dynamic.model import Model, Recursion, exogenous_demand, misallocated
+from api_schemas.dynamic import CapitalFromInvestment, CapitalGiven, DynamicRequest, DynamicResult
+from service.analysis.dynamic import capital
+from service.analysis.dynamic.demand import demand_path, trend_growth
+from service.analysis.dynamic.model import Recursion, misallocated
+from service.analysis.dynamic.simulation import Simulation
 from service.arrays import Array, ratio
-from service.economy.leontief import require_productive
 from service.economy.tables import Table
-from service.errors import InputError, Notice, listing
-from service.jobs.capital_source import CapitalSource, capital_source
-from service.jobs.demand_path import demand_path, stated_final_output, trend_growth
+from service.errors import InputError
+from service.jobs import conversion
 from service.jobs.economy import Economy
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
+
+# The construction's name, and its arithmetic, which may be too slow for submission.
+CapitalSource = tuple[str, Callable[[], Array]]
+
+
+def _from_investment(asked: CapitalFromInvestment, economy: Economy, base: Table) -> CapitalSource:
+    rates = asked.depreciation if isinstance(asked.depreciation, list) else [asked.depreciation] * len(base.output)
+    depreciation = conversion.vector(rates, len(base.output), "/capital/depreciation")
+    past = capital.investment_history(economy, base, asked.years_before)
+    return "investment", lambda: capital.from_investment(*past, depreciation, asked.average, asked.net_of_replacement)
+
+
+def _capital_source(request: DynamicRequest, economy: Economy, base: Table) -> CapitalSource:
+    asked, codes, size = request.capital, economy.outline.codes, len(base.output)
+    if asked is None or isinstance(asked, CapitalFromInvestment):
+        try:
+            return _from_investment(asked or CapitalFromInvestment(), economy, base)
+        except InputError:
+            if asked is not None or base.capital is None:
+                raise
+    elif isinstance(asked, CapitalGiven):
+        given = conversion.matrix(asked.matrix, "/capital/matrix", (size, size), codes=codes)
+        for row, values in enumerate(given):
+            capital.refuse_negative(values, codes, f"Row {codes[row]} of the capital matrix", f"/capital/matrix/{row}")
+        return "given", lambda: given
+    elif asked.assets is not None:
+        stocks, bridge = np.empty((2, len(asked.assets), size))
+        for k, asset in enumerate(asked.assets):
+            stocks[k] = conversion.vector(asset.stocks, size, f"/capital/assets/{k}/stocks")
+            bridge[k] = conversion.vector(asset.products, size, f"/capital/assets/{k}/products")
+            capital.check_asset(asset.name, stocks[k], bridge[k], codes, f"/capital/assets/{k}")
+        return "stocks", lambda: capital.from_assets(stocks, bridge, base.output)
+    held = capital.held_stocks(base)
+    return "stocks", lambda: ratio(held, base.output)
+
+
+def _stated(request: DynamicRequest, size: int) -> list[Array] | float | None:
+    if request.final_output is None:
+        return request.final_output_growth
+    if len(request.final_output) != request.horizon:
+        detail = f"final_output has {len(request.final_output)} vectors. Give one for each of {request.horizon} years."
+        raise InputError("wrong_length", detail, "/final_output")
+    return [
+        conversion.vector(values, size, f"/final_output/{k}", f"final_output of {request.year + k + 1}")
+        for k, values in enumerate(request.final_output)
+    ]
 
 
 def _read(request: DynamicRequest, inputs: Inputs) -> tuple[Economy, Table, CapitalSource, float]:
@@ -30,8 +76,8 @@ def _read(request: DynamicRequest, inputs: Inputs) -> tuple[Economy, Table, Capi
     base = economy.table(request.year)
     if not base.output.sum() > 0:
         raise InputError("no_output", f"The table of {base.year} has no output. Choose another year.", "/year")
-    stated_final_output(request, len(base.output))
-    source = capital_source(request, economy, base)
+    _stated(request, len(base.output))
+    source = _capital_source(request, economy, base)
     return economy, base, source, trend_growth(economy, base) if request.growth is None else request.growth
 
 
@@ -44,29 +90,9 @@ def _seconds(request: DynamicRequest, inputs: Inputs) -> float:
     return 0.01 + 2e-3 * size + 1e-8 * size**3
 
 
-def _forward_warning(recursion: Recursion, rank: int, size: int) -> Iterator[Notice]:
-    faults = []
-    if not recursion.stable:
-        faults.append(f"it multiplies an error by up to {recursion.spectral_radius:.3g} a year")
-    if rank < size:
-        faults.append(f"B has rank {rank} of {size}, so its pseudo-inverse does not balance every product")
-    if faults:
-        message = f"Do not rely on the forward solution: {', and '.join(faults)}. Use the backward one."
-        yield Notice("forward_unstable", message)
-
-
-def _sector_warnings(codes: Array, base: Table, capital: Array, paths: dict[str, Array]) -> Iterator[Notice]:
-    live = base.output != 0
-    for code in codes[~live].tolist():
-        yield Notice("empty_sector", f"Sector {code} has no output in {base.year} and keeps none.", sector=code)
-    if idle := codes[live & ~capital.any(axis=0)].tolist():
-        message = f"B gives these sectors no capital, so their growth calls for no investment: {listing(idle)}."
-        yield Notice("no_capital", message)
-    for name, path in paths.items():
-        if len(negative := np.argwhere(path[1:] < 0)):
-            year, code = base.year + 1 + int(negative[0, 0]), str(codes[negative[0, 1]])
-            message = f"The {name} solution has negative output, first for sector {code} in {year}."
-            yield Notice("negative_output", message, year, code)
+def _stability(step: Recursion) -> dict[str, Any]:
+    eigenvalues = [{"real": root.real, "imaginary": root.imag, "modulus": abs(root)} for root in step.roots]
+    return {"eigenvalues": eigenvalues, "spectral_radius": step.radius, "stable": step.stable}
 
 
 def _solution(output: Array, base: Table, observed: Array | None) -> dict[str, Any]:
@@ -82,72 +108,36 @@ def _solution(output: Array, base: Table, observed: Array | None) -> dict[str, A
 # The forward solution may overflow, which its warning covers.
 @np.errstate(all="ignore")
 def _run(request: DynamicRequest, inputs: Inputs) -> Outcome:
-    economy, base, source, growth = _read(request, inputs)
-    codes, live = np.array(economy.outline.codes), base.output != 0
-    built = source.build()
-    if not np.abs(built).max() < 1e100:
-        raise InputError("capital_out_of_range", "B overflows. Give capital and output in one unit.", "/capital")
-    capital, cleared = without_negatives(built)
-    model = Model(base.coefficients[np.ix_(live, live)], capital[np.ix_(live, live)])
-    require_productive(model.coefficients, codes[live].tolist(), "/year")
-
-    path = demand_path(request, economy, base, growth)
-    final, extra = np.array([year.final_output for year in path]), np.array([year.extra_investment for year in path])
-    demand = exogenous_demand(final, extra, growth * capital @ base.output, growth)
-    paths = {name: np.zeros(final.shape) for name in ("backward", "forward", "static")}
-    paths["static"][:, live] = model.static(final[:, live])
-    paths["backward"][:, live], backward = model.backward(demand[:, live], growth)
-    paths["forward"][:, live], forward = model.forward(demand[:, live], base.output[live])
-    balanced, rank = model.balanced_growth(), model.rank
-
-    warnings = economy.warnings
-    warnings += [*cleared, *_forward_warning(forward, rank, len(model.capital))]
-    if not backward.stable:
-        message = (
-            f"Do not rely on the backward solution: it multiplies an error by up to {backward.spectral_radius:.3g} "
-            "a year. B is too large: build it with `net_of_replacement`, or from capital stocks."
-        )
-        warnings.append(Notice("backward_unstable", message))
-    shares = np.zeros(len(codes))
-    if balanced is None:
-        warnings.append(Notice("no_balanced_growth", "With this B the closed model has no balanced growth rate."))
-    else:
-        shares[live] = balanced.output_share
-        if growth >= balanced.rate:
-            message = (
-                f"Growth of {growth:.2%} needs more investment than all final output, which allows {balanced.rate:.2%}."
-                " Do not rely on the backward solution. Lower `growth`, or check B."
-            )
-            warnings.append(Notice("growth_above_balanced", message))
-    warnings += _sector_warnings(codes, base, capital, paths)
-
-    years = []
+    economy, base, (construction, build), growth = _read(request, inputs)
+    simulation = Simulation(base, economy.outline.codes, build())
+    path = demand_path(economy, base, request.horizon, growth, _stated(request, len(base.output)))
+    warnings, years = simulation.solve(path, growth), []
     for ahead, year in enumerate(path[1:], 1):
-        solutions = {name: _solution(output[ahead], base, year.observed_output) for name, output in paths.items()}
+        solutions = {name: _solution(x[ahead], base, year.observed_output) for name, x in simulation.paths.items()}
         years.append(
             {
                 "year": year.year,
                 **{name: solutions[request.solution][name] for name in ("output", "gva")},
                 "final_output": year.final_output,
                 "final_output_source": year.source,
-                "exogenous_demand": demand[ahead],
+                "exogenous_demand": simulation.demand[ahead],
                 "observed_output": year.observed_output,
                 **solutions,
             }
         )
     return Outcome(
         {
-            **economy.heading(),
+            **economy.heading(warnings),
             "year": base.year,
             "solution": request.solution,
             "growth": growth,
-            "construction": source.name,
-            "capital_matrix": capital,
-            "capital_rank": rank,
+            "construction": construction,
+            "capital_matrix": simulation.capital,
+            "capital_rank": simulation.rank,
             "years": years,
-            "stability": {"backward": backward, "forward": forward},
-            "balanced_growth_rate": None if balanced is None else balanced.rate,
-            "balanced_output_share": None if balanced is None else shares,
+            "stability": {"backward": _stability(simulation.backward), "forward": _stability(simulation.forward)},
+            "balanced_growth_rate": simulation.balanced_rate,
+            "balanced_output_share": None if simulation.balanced_rate is None else simulation.balanced_share,
         }
     )
 

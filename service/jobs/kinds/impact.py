@@ -5,16 +5,19 @@ from typing import Any
 import numpy as np
 
 from api_schemas.impact import ImpactRequest, ImpactResult
-from service.analysis.impact import Effects, held_coefficients, implied_demand, output_effects, price_effects
+from service.analysis import impact
+from service.analysis.impact import Effects
+from service.analysis.shocks import Shock, amounts, check_shocks
+from service.analysis.static_model import StaticModel
 from service.arrays import Array, ratio
-from service.economy.leontief import require_productive
 from service.jobs.economy import Economy
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
-from service.jobs.shocks import amounts, check_shocks
-from service.jobs.static_model import QUICK_SECTORS, StaticModel, require_data
+from service.jobs.kinds.analysis import QUICK_SECTORS, checked_economy, heading, static_model
 
-_ROUNDING = 1e-9
+
+def _shocks(request: ImpactRequest) -> list[Shock]:
+    return [Shock(s.kind, s.sector, s.change, s.unit, s.of, f"/shocks/{k}") for k, s in enumerate(request.shocks)]
 
 
 def _parts(effects: Effects) -> dict[str, Array | None]:
@@ -28,55 +31,25 @@ def _sums(effects: Effects) -> dict[str, float | None]:
 def _quantity(effects: Effects, level: Array) -> dict[str, Any]:
     return {
         **_parts(effects),
-        "percent": 100 * ratio(effects.total, np.maximum(level, 0), np.nan),
+        "percent": impact.percent_of(effects.total, level),
         "economy": _sums(effects),
         "economy_percent": float(100 * effects.total.sum() / level.sum()) if level.sum() > 0 else None,
     }
 
 
-def _prices(static: StaticModel, cost: Array) -> dict[str, Any]:
-    model, table = static.model, static.table
-    indexed = None if static.households is None else model.households(propensity=1.0)
-    effects = price_effects(model, model.per_output(cost), indexed).times(100)
-    static.warn("volumes_fixed", "Cost shocks move prices only. Output, value added and satellites do not respond.")
-    static.warn_of(effects.total < -100, "negative_price", "The shocks take prices below 0.")
-    consumer = None
-    if table.household is not None and table.household.sum() > 0:
-        consumer = _sums(effects.times(model.home_share * table.household / table.household.sum()))
-    economy = _sums(effects.times(ratio(table.output, table.output.sum())))
-    return {**_parts(effects), "economy": economy, "consumer_prices": consumer}
-
-
-def _impact(request: ImpactRequest, economy: Economy) -> dict[str, Any]:
-    static = StaticModel(request, economy)
-    model, table, shocks = static.model, static.table, amounts(request.shocks, static)
-    if shocks.fixed.any():
-        require_productive(held_coefficients(model, shocks.fixed), static.codes, "/shocks")
-    effects = output_effects(model, shocks.direct, shocks.fixed, static.households)
-    below = ~model.empty & (effects.total < -table.output * (1 + _ROUNDING))
-    static.warn_of(below, "negative_output", "The shocks take away more than all output, which no economy can do.")
-
-    def following(level: Array) -> dict[str, Any]:
-        return _quantity(effects.times(model.per_output(level)), level)
-
-    numbers = {
-        "shocks": shocks.applied,
-        "output": _quantity(effects, table.output),
-        "value_added": following(table.gva),
-        "wages": None if table.wages is None else following(table.wages),
-        "satellites": {name: following(level) for name, level in table.satellites.items()},
-        "final_demand": np.where(shocks.fixed, implied_demand(model, effects.total, static.households), shocks.direct),
-        "prices": _prices(static, shocks.cost) if any(shock.kind == "cost" for shock in request.shocks) else None,
-    }
-    return static.heading() | numbers
+def _prices(model: StaticModel, cost: Array) -> dict[str, Any]:
+    effects, output = impact.price_effects(model, cost), model.table.output
+    consumer = impact.consumer_price_effects(model, effects)
+    economy = _sums(effects.times(ratio(output, output.sum())))
+    return {**_parts(effects), "economy": economy, "consumer_prices": None if consumer is None else _sums(consumer)}
 
 
 def _check(request: ImpactRequest, inputs: Inputs) -> None:
-    economy = Economy(request, inputs)
-    require_data(request, economy)
-    check_shocks(request, economy)
+    economy = checked_economy(request, inputs)
+    held = economy.fields(request.year, [shock.of for shock in request.shocks if shock.of])
+    check_shocks(_shocks(request), economy.outline.codes, held, request.year)
     if len(economy.outline.sectors) <= QUICK_SECTORS:
-        _impact(request, economy)
+        _run(request, inputs)
 
 
 def _seconds(request: ImpactRequest, inputs: Inputs) -> float:
@@ -84,7 +57,27 @@ def _seconds(request: ImpactRequest, inputs: Inputs) -> float:
 
 
 def _run(request: ImpactRequest, inputs: Inputs) -> Outcome:
-    return Outcome(_impact(request, Economy(request, inputs)))
+    economy = Economy(request, inputs)
+    model = static_model(request, economy)
+    table, shocks = model.table, amounts(_shocks(request), model)
+    effects = impact.output_effects(model, shocks.direct, shocks.fixed)
+
+    def following(level: Array) -> dict[str, Any]:
+        return _quantity(effects.times(model.per_output(level)), level)
+
+    applied = zip(request.shocks, shocks.applied, strict=True)
+    numbers = {
+        "shocks": [
+            {"kind": s.kind, "sector": s.sector, "base": base, "amount": amount} for s, (base, amount) in applied
+        ],
+        "output": _quantity(effects, table.output),
+        "value_added": following(table.gva),
+        "wages": None if table.wages is None else following(table.wages),
+        "satellites": {name: following(level) for name, level in table.satellites.items()},
+        "final_demand": np.where(shocks.fixed, impact.implied_demand(model, effects.total), shocks.direct),
+        "prices": _prices(model, shocks.cost) if any(shock.kind == "cost" for shock in request.shocks) else None,
+    }
+    return Outcome(heading(request, economy, model) | numbers)
 
 
 KIND = JobKind(

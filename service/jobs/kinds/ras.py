@@ -1,42 +1,33 @@
 """The `ras` job."""
 
 from collections.abc import Sequence
-
-import numpy as np
+from typing import Any
 
 from api_schemas.ras import Balanceable, RasRequest, RasResult
-from service.arrays import Array, array_record
-from service.economy.ras import Balanced, check_margins, ras
+from service.analysis.matrix_checks import check_total_line, matrix_to_balance, negative_cells
+from service.arrays import Array
+from service.economy.ras import check_margins, ras
 from service.economy.tables import Table
 from service.errors import InputError, Notice, listing
 from service.jobs import conversion
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
-from service.jobs.matrix_source import check_total_line, negative_cells, source
 
 # Up to this many cells, balancing is quick enough to try at submission.
 _QUICK_CELLS = 2_500
 
 
-@array_record
-class _Task:
-    matrix: Array
-    row_sums: Array
-    column_sums: Array
-    fixed: dict[tuple[int, int], float]
-    codes: tuple[str, ...] | None
-    of: Balanceable | None
-    warnings: list[Notice]
-
-
-def _read(request: RasRequest, inputs: Inputs) -> _Task:
-    given, codes = source("matrix", request.matrix, request.dataset_id, request.year, inputs)
+def _read(
+    request: RasRequest, inputs: Inputs
+) -> tuple[tuple[Array, Array, Array], dict[str, Any], Balanceable | None, list[Notice]]:
+    """The matrix with its margins, the options that go with them, which matrix of a dataset it is, and warnings."""
+    given, codes = inputs.asked_matrix("matrix", request.matrix, request.dataset_id, request.year)
     shape = (given.flows if isinstance(given, Table) else given).shape
     rows = conversion.vector(request.row_sums, shape[0], "/row_sums")
     columns = conversion.vector(request.column_sums, shape[1], "/column_sums")
     of: Balanceable | None = None
     if isinstance(given, Table):
-        of, warnings = _choose(given, rows, request.of)
+        of, warnings = matrix_to_balance(given, rows, request.of)
         matrix = given.flows if of == "flows" else given.coefficients
     elif request.of is not None:
         raise InputError("invalid_source", "`of` chooses among a dataset's matrices. Leave it out with matrix.", "/of")
@@ -45,22 +36,8 @@ def _read(request: RasRequest, inputs: Inputs) -> _Task:
         warnings = check_total_line(matrix, rows, "Row", "/matrix")
         warnings += check_total_line(matrix.T, columns, "Column", "/matrix")
     fixed = _fixed_cells(request, matrix.shape, codes)
-    return _Task(matrix, rows, columns, fixed, codes, of, warnings + _positions_like_codes(request, codes))
-
-
-def _choose(table: Table, row_sums: Array, asked: Balanceable | None) -> tuple[Balanceable, list[Notice]]:
-    """The matrix to balance. The margins fit the one whose total is nearer to theirs, as a ratio."""
-    total, flows, coefficients = (float(np.abs(a).sum()) for a in (row_sums, table.flows, table.coefficients))
-    nearer_flows = (total - flows**0.5 * coefficients**0.5) * (flows - coefficients) > 0
-    fits: Balanceable = "flows" if nearer_flows else "coefficients"
-    sizes = f"The row sums total {total:.6g}, the year's flows {flows:.6g} and its coefficients {coefficients:.6g}"
-    if asked is None and fits == "flows":
-        message = f"{sizes}, so the flows were balanced. Set `of` to choose."
-        return fits, [Notice("margins_read_as_flows", message, table.year)]
-    if asked is not None and asked != fits:
-        message = f"{sizes}: the margins look like sums of {fits}, and the result is in their unit. Check `of`."
-        return asked, [Notice("margins_out_of_scale", message, table.year)]
-    return fits, []
+    options = {"fixed": fixed, "rescale": request.rescale, "row_names": codes, "column_names": codes}
+    return (matrix, rows, columns), options, of, warnings + _positions_like_codes(request, codes)
 
 
 def _fixed_cells(
@@ -96,34 +73,12 @@ def _positions_like_codes(request: RasRequest, codes: Sequence[str] | None) -> l
     return [Notice("position_not_code", message)] if doubtful else []
 
 
-def _balance(task: _Task, request: RasRequest) -> Balanced:
-    return ras(
-        task.matrix,
-        task.row_sums,
-        task.column_sums,
-        fixed=task.fixed,
-        tolerance=request.tolerance,
-        max_iterations=request.max_iterations,
-        rescale=request.rescale,
-        row_names=task.codes,
-        column_names=task.codes,
-    )
-
-
 def _check(request: RasRequest, inputs: Inputs) -> None:
-    task = _read(request, inputs)
-    if task.matrix.size <= _QUICK_CELLS:
-        _balance(task, request)
+    arrays, options, _, _ = _read(request, inputs)
+    if arrays[0].size <= _QUICK_CELLS:
+        ras(*arrays, **options, tolerance=request.tolerance, max_iterations=request.max_iterations)
     else:
-        check_margins(
-            task.matrix,
-            task.row_sums,
-            task.column_sums,
-            fixed=task.fixed,
-            rescale=request.rescale,
-            row_names=task.codes,
-            column_names=task.codes,
-        )
+        check_margins(*arrays, **options)
 
 
 def _seconds(request: RasRequest, inputs: Inputs) -> float:
@@ -131,22 +86,14 @@ def _seconds(request: RasRequest, inputs: Inputs) -> float:
 
 
 def _run(request: RasRequest, inputs: Inputs) -> Outcome:
-    task = _read(request, inputs)
-    balanced = _balance(task, request)
-    warnings = [*task.warnings, *balanced.warnings]
+    arrays, options, of, warnings = _read(request, inputs)
+    balanced = ras(*arrays, **options, tolerance=request.tolerance, max_iterations=request.max_iterations)
+    codes = options["row_names"]
+    warnings += balanced.warnings
     if balanced.method == "gras":
-        warnings += negative_cells(task.matrix, task.codes, "The matrix was balanced by GRAS, which keeps every sign.")
-    return Outcome(
-        {
-            "matrix": balanced.matrix,
-            "iterations": balanced.iterations,
-            "residual": balanced.residual,
-            "method": balanced.method,
-            "of": task.of,
-            "sectors": task.codes,
-            "warnings": warnings,
-        }
-    )
+        warnings += negative_cells(arrays[0], codes, "The matrix was balanced by GRAS, which keeps every sign.")
+    numbers = {"matrix": balanced.matrix, "iterations": balanced.iterations, "residual": balanced.residual}
+    return Outcome(numbers | {"method": balanced.method, "of": of, "sectors": codes, "warnings": warnings})
 
 
 KIND = JobKind(

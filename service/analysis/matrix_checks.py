@@ -1,30 +1,15 @@
-"""The matrix that a `ras` or `solver` job works on: posted with the request, or taken from a dataset's year."""
+"""Mistakes that a matrix gives away: a total left among its lines, negative cells, margins in another unit."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
 from service.arrays import Array
 from service.economy.tables import Table
 from service.errors import InputError, Notice, listing
-from service.jobs import conversion
-from service.jobs.inputs import Inputs
 
-
-def source(
-    field: str, posted: list[list[float]] | None, dataset_id: str | None, year: int | None, inputs: Inputs
-) -> tuple[Array | Table, tuple[str, ...] | None]:
-    """The matrix posted as `field` and no codes, or the dataset's table and its sector codes."""
-    if posted is None and dataset_id is not None and year is not None:
-        return inputs.table(dataset_id, year), inputs.outline(dataset_id).codes
-    pointer = f"/{field}"
-    if posted is None or dataset_id is not None or year is not None:
-        raise InputError("invalid_source", f"Give either {field}, or both dataset_id and year.", pointer)
-    width = len(posted[0]) if posted else 0
-    inputs.settings.require_within("max_sectors", len(posted), "rows", pointer)
-    inputs.settings.require_within("max_sectors", width, "columns", pointer)
-    inputs.settings.require_within("max_cells", len(posted) * width, "cells", pointer)
-    return conversion.matrix(posted, pointer), None
+MatrixName = Literal["flows", "coefficients"]
 
 
 def check_total_line(lines: Array, vector: Array, noun: str, pointer: str) -> list[Notice]:
@@ -52,3 +37,18 @@ def negative_cells(matrix: Array, codes: Sequence[str] | None, consequence: str)
         return []
     named = [f"({i}, {j})" if codes is None else f"({codes[i]}, {codes[j]})" for i, j in cells]
     return [Notice("negative_cells", f"Negative cells, as (row, column): {listing(named)}. {consequence}")]
+
+
+def matrix_to_balance(table: Table, row_sums: Array, asked: MatrixName | None) -> tuple[MatrixName, list[Notice]]:
+    """The matrix to balance. The margins fit the one whose total is nearer to theirs, as a ratio."""
+    total, flows, coefficients = (float(np.abs(a).sum()) for a in (row_sums, table.flows, table.coefficients))
+    nearer_flows = (total - flows**0.5 * coefficients**0.5) * (flows - coefficients) > 0
+    fits: MatrixName = "flows" if nearer_flows else "coefficients"
+    sizes = f"The row sums total {total:.6g}, the year's flows {flows:.6g} and its coefficients {coefficients:.6g}"
+    if asked is None and fits == "flows":
+        message = f"{sizes}, so the flows were balanced. Set `of` to choose."
+        return fits, [Notice("margins_read_as_flows", message, table.year)]
+    if asked is not None and asked != fits:
+        message = f"{sizes}: the margins look like sums of {fits}, and the result is in their unit. Check `of`."
+        return asked, [Notice("margins_out_of_scale", message, table.year)]
+    return fits, []

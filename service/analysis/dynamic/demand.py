@@ -1,13 +1,15 @@
-"""The final output that drives a `dynamic` job, and where each year of it comes from."""
+"""The final output f(t) that drives the dynamic model, and the investment i(t) within it.
+
+A year's f(t) is the caller's, or else that of its observed or projected table, or else (1 + g)·f(t-1). The model works
+out the investment that growth at the rate g calls for, so each year also carries the rest, i(t) - i(0)(1 + g)^t.
+"""
 
 import numpy as np
 
-from api_schemas.dynamic import DynamicRequest
+from service.analysis.timeline import Timeline
 from service.arrays import Array, array_record
 from service.economy.tables import Table
 from service.errors import InputError, Notice, listing
-from service.jobs import conversion
-from service.jobs.economy import Economy
 
 _TREND_YEARS = 5
 
@@ -23,7 +25,7 @@ class DemandYear:
     observed_output: Array | None
 
 
-def trend_growth(economy: Economy, base: Table) -> float:
+def trend_growth(economy: Timeline, base: Table) -> float:
     """The yearly growth of total output over the five years before the base, or the nearest span there is."""
     earlier = [year for year in economy.outline.years if year < base.year]
     start = min(earlier, key=lambda year: abs(base.year - _TREND_YEARS - year), default=None)
@@ -36,32 +38,22 @@ def trend_growth(economy: Economy, base: Table) -> float:
     return float((base.output.sum() / total) ** (1 / (base.year - start)) - 1)
 
 
-def stated_final_output(request: DynamicRequest, size: int) -> list[Array] | None:
-    if request.final_output is None:
-        return None
-    if len(request.final_output) != request.horizon:
-        detail = f"final_output has {len(request.final_output)} vectors. Give one for each of {request.horizon} years."
-        raise InputError("wrong_length", detail, "/final_output")
-    return [
-        conversion.vector(values, size, f"/final_output/{k}", f"final_output of {request.year + k + 1}")
-        for k, values in enumerate(request.final_output)
-    ]
-
-
-def demand_path(request: DynamicRequest, economy: Economy, base: Table, growth: float) -> list[DemandYear]:
-    """The base year and each year of the horizon."""
-    stated, nothing = stated_final_output(request, len(base.output)), np.zeros(len(base.output))
+def demand_path(
+    economy: Timeline, base: Table, horizon: int, growth: float, stated: list[Array] | float | None
+) -> list[DemandYear]:
+    """The base year and each year of the horizon. `stated` is each year's final output (n,), or its growth rate."""
+    nothing = np.zeros(len(base.output))
     path = [DemandYear(base.year, "observed", base.final_output, nothing, None)]
     grown, unsplit = [], []
-    for ahead in range(1, request.horizon + 1):
+    for ahead in range(1, horizon + 1):
         year, previous = base.year + ahead, path[-1]
         projected, trend = economy.is_projected(year), np.float64(1 + growth) ** ahead
         table = economy.table(year) if year in economy.outline.years and not projected else None
         observed = None if table is None else table.output
-        if stated is not None:
+        if isinstance(stated, list):
             source, final, extra = "given", stated[ahead - 1], nothing
-        elif request.final_output_growth is not None:
-            factor = (1 + request.final_output_growth) ** ahead
+        elif stated is not None:
+            factor = (1 + stated) ** ahead
             invested = next(iter(_investment(base).values()), nothing)
             source, final, extra = "growth", base.final_output * factor, invested * (factor - trend)
         elif table is not None or projected:
