@@ -5,11 +5,12 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from api_schemas.common import Flag, Number, Response
+from api_schemas.figures import BySector, Money, OwnUnit, Percent, Share
 from api_schemas.years import EconomyResult, YearRequest
 
 Flows = Literal["total", "domestic"]
 ModelType = Literal["I", "II"]
-Values = list[float | None]
+Values = BySector[float | None]
 
 
 class ModelRequest(YearRequest):
@@ -34,7 +35,7 @@ class ModelResult(EconomyResult):
     flows: Flows
     """The flows that were used."""
     type: ModelType
-    import_shares: Values | None
+    import_shares: Share[Values | None]
     """On domestic flows: the part of each product's use at home that is imported."""
     propensity_to_consume: float | None
     """In type II: the household spending per unit of wages that was used."""
@@ -55,22 +56,22 @@ class Linkages(Response):
     backward_index: Values
     """`backward` over its mean among the sectors that have output."""
     forward_index: Values
-    classes: list[Literal["key", "backward", "forward", "weak"] | None]
+    classes: BySector[Literal["key", "backward", "forward", "weak"] | None]
     """Which indices are above 1: both, one or neither."""
 
 
 class Extraction(Response):
     """What the whole economy loses without each sector, its own part included. From the type I model."""
 
-    output: Values
+    output: Money[Values]
     """Output lost without the sector's purchases, sales and final demand."""
-    output_percent: Values
+    output_percent: Percent[Values]
     """`output` as a percent of total output."""
-    value_added: Values
-    satellites: dict[str, Values]
-    backward: Values
+    value_added: Money[Values]
+    satellites: OwnUnit[dict[str, Values]]
+    backward: Money[Values]
     """Output lost if the sector imported all its inputs."""
-    forward: Values
+    forward: Money[Values]
     """Output lost, in the Ghosh model, if the sector sold to no other."""
 
 
@@ -87,7 +88,7 @@ class AnalysisResult(ModelResult):
     key_sectors: list[str]
     """Codes of the sectors whose backward and forward indices are both above 1."""
     extraction: Extraction
-    leontief: list[Values] | None
+    leontief: BySector[Values] | None
     """`(I - A)^-1`. In type II, the sectors' block of the closed model's inverse."""
-    ghosh: list[Values] | None
+    ghosh: BySector[Values] | None
     """`(I - B)^-1`, where `B` is each row of flows over that row's output. Always type I."""

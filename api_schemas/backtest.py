@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from api_schemas.common import Flag, Integer, Name, Notice, Number, Request, Response
+from api_schemas.figures import ByName, ByPeriod, Meaning, Numbered, Ratio, Share
 from api_schemas.projections import ProjectionMethod
 from api_schemas.series import SeriesData
 
@@ -49,7 +50,7 @@ class BacktestRequest(Request):
 class AgainstNoChange(Response):
     method: float | None
     no_change: float | None
-    ratio: float | None
+    ratio: Ratio[float | None]
     """Below 1 beats no change."""
 
 
@@ -78,10 +79,10 @@ class Accuracy(Response):
     """`error` over `no_change_error`. Below 1 beats no change."""
     theil_u: float | None
     """The root mean square error over that of no change."""
-    coverage: float | None
+    coverage: Share[float | None]
     """The share of outcomes within their interval; `null` without intervals."""
     diebold_mariano: DieboldMariano
-    misallocation: dict[str, AgainstNoChange] | None
+    misallocation: Share[dict[str, AgainstNoChange] | None]
     """Half the sum of absolute errors in `gva_share` and in `output_share`. `null` for series."""
     ste: dict[str, AgainstNoChange] | None
     """The root mean square relative error of A's `row_sums`, `column_sums` and `coefficients` (for a sector, its
@@ -97,9 +98,9 @@ class OriginForecast(Response):
     """The last period that the method saw."""
     index: list[int | str]
     """The observed periods within the horizon."""
-    values: list[list[float]]
+    values: ByPeriod[ByName[float]]
     """The forecasts of `measure`: a row for each period of `index`, in the order of `names`."""
-    misallocation: dict[str, list[float]] | None
+    misallocation: Share[dict[str, ByPeriod[float]] | None]
     """Of `gva_share` and `output_share` in each period. `null` for series."""
 
 
@@ -113,7 +114,7 @@ class InSamplePeriod(Response):
     period: int | str
     ste: dict[str, float | None]
     """Of `row_sums`, `column_sums` and `coefficients`; for a panel, of `series`."""
-    error_parts: dict[str, list[float | None]]
+    error_parts: dict[str, ByName[float | None]]
     """Each sector's, or series', share of the squared relative errors, in the order of `names`."""
 
 
@@ -134,7 +135,7 @@ class MethodBacktest(Response):
     overall: Accuracy | None
     """`null` if the method ran at none of the compared origins."""
     by_horizon: list[HorizonAccuracy]
-    by_sector: dict[str, Accuracy] | None
+    by_sector: Annotated[dict[str, Accuracy] | None, Meaning(axis="sectors")]
     by_series: dict[str, Accuracy] | None
     by_origin: list[OriginForecast]
     """Every origin at which it ran, compared or not."""
@@ -153,8 +154,8 @@ class BacktestResult(Response):
     interval_level: float
     names: list[str]
     """The sectors' codes, or the series' names."""
-    origins: list[int | str]
-    compared_origins: list[int | str]
+    origins: Numbered[int | str]
+    compared_origins: Numbered[int | str]
     """Those at which every scored method ran. All accuracy figures use these alone."""
     ranking: list[str]
     """Labels, lowest overall `error` first."""

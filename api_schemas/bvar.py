@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from api_schemas.common import Flag, Integer, Name, Number, Request, Response
+from api_schemas.figures import Meaning, Numbered
 
 _Periods = Annotated[Integer, Field(ge=1, le=1000)]
 _Fraction = Annotated[Number, Field(ge=0, le=1)]
@@ -85,7 +86,7 @@ class BvarTrial(Response):
     lags: int
     prior: BvarPrior | None = None
     """Absent in step 1."""
-    theil_u: dict[str, list[float | None]]
+    theil_u: dict[str, Annotated[list[float | None], Meaning(axis="horizons")]]
     """By series and horizon, the root mean square error over that of no change; `null` if the series stood still."""
     mean_u: float | None
     chosen: bool
@@ -94,7 +95,7 @@ class BvarTrial(Response):
 
 class BvarSearchResult(Response):
     periods: int
-    horizons: list[int]
+    horizons: Numbered[int]
     table: list[BvarTrial]
     """Every trial, in order. The winner was chosen on these periods, so its U flatters it."""
 

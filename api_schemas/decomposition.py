@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from api_schemas.common import Name, Response, Year
 from api_schemas.datasets import Prices
+from api_schemas.figures import BySector, Money, OwnUnit
 from api_schemas.years import EconomyRequest, EconomyResult
 
 Amount = TypeVar("Amount")
@@ -44,7 +45,7 @@ class DecomposedTotal(_Terms[float | None]):
     """A change in the whole economy."""
 
 
-class DecomposedChange(_Terms[list[float | None]]):
+class DecomposedChange(_Terms[BySector[float | None]]):
     """A change by sector."""
 
     total: DecomposedTotal
@@ -54,6 +55,6 @@ class DecompositionResult(EconomyResult):
     from_year: int
     to_year: int
     prices: Prices
-    output: DecomposedChange
-    value_added: DecomposedChange
-    satellites: dict[str, DecomposedChange]
+    output: Money[DecomposedChange]
+    value_added: Money[DecomposedChange]
+    satellites: OwnUnit[dict[str, DecomposedChange]]

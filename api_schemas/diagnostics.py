@@ -4,11 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from api_schemas.common import Integer, Name, Notice, Number, Request, Response
+from api_schemas.common import Integer, Item, Name, Notice, Number, Request, Response
+from api_schemas.figures import ByName, Meaning, Numbered
 from api_schemas.forecast import PanelRequest
 from api_schemas.system import SystemOptions
 
 TestName = Literal["correlations", "vif", "breusch_pagan_godfrey", "adf", "phillips_perron", "bds"]
+_ByDimension = Annotated[list[Item], Meaning(axis="dimensions")]
 Fraction = Annotated[Number, Field(gt=0, lt=1)]
 
 
@@ -65,11 +67,11 @@ class BdsTest(Noted):
     """A small p-value rejects independence. Each list has one entry per dimension."""
 
     distance: Literal["fraction_of_pairs", "standard_deviations", "fraction_of_range"]
-    dimensions: list[int] | None = None
-    statistic: list[float] | None = None
-    z: list[float | None] | None = None
-    p_normal: list[float | None] | None = None
-    p_bootstrap: list[float] | None = None
+    dimensions: Numbered[int] | None = None
+    statistic: _ByDimension[float] | None = None
+    z: _ByDimension[float | None] | None = None
+    p_normal: _ByDimension[float | None] | None = None
+    p_bootstrap: _ByDimension[float] | None = None
     """The one to trust in a short sample."""
     replications: int | None = None
 
@@ -98,7 +100,7 @@ class HeteroskedasticityTest(Noted):
     f: Statistic | None = None
     obs_r_squared: Statistic | None = None
     scaled_explained_ss: Statistic | None = None
-    degrees_of_freedom: list[int] | None = None
+    degrees_of_freedom: Numbered[int] | None = None
     """The two of F. The first is also that of the two chi-squared statistics."""
 
 
@@ -112,7 +114,7 @@ class EquationTests(SeriesTests):
 
 class Correlations(Noted):
     names: list[str]
-    matrix: list[list[float | None]]
+    matrix: ByName[ByName[float | None]]
     """Pearson's r, with its sign, over the periods that both series have."""
 
 

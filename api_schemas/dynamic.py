@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from api_schemas.common import Flag, Integer, Matrix, Name, Request, Response, Vector
+from api_schemas.figures import BySector, Money, Share
 from api_schemas.years import EconomyResult, YearRequest
 
 Growth = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=-1, le=10)]
@@ -76,11 +77,11 @@ class DynamicRequest(YearRequest):
 class DynamicSolution(Response):
     """A value that overflows is `null`."""
 
-    output: list[float | None]
-    output_share: list[float | None]
-    gva: list[float | None]
+    output: Money[BySector[float | None]]
+    output_share: Share[BySector[float | None]]
+    gva: Money[BySector[float | None]]
     """At the base year's ratios to output."""
-    misallocated: float | None
+    misallocated: Share[float | None]
     """Half the sum of absolute errors in output shares. `null` unless the year is observed."""
     total_output_error: float | None
     """Total output over the observed total, less 1."""
@@ -88,15 +89,15 @@ class DynamicSolution(Response):
 
 class DynamicYear(Response):
     year: int
-    output: list[float | None]
+    output: Money[BySector[float | None]]
     """Of the chosen solution."""
-    gva: list[float | None]
-    final_output: list[float | None]
+    gva: Money[BySector[float | None]]
+    final_output: Money[BySector[float | None]]
     """Investment included. It drives the static solution."""
     final_output_source: Literal["observed", "projection", "given", "growth"]
-    exogenous_demand: list[float | None]
+    exogenous_demand: Money[BySector[float | None]]
     """y: final output without the investment that B explains. It drives the dynamic solutions."""
-    observed_output: list[float] | None
+    observed_output: Money[BySector[float] | None]
     backward: DynamicSolution
     forward: DynamicSolution
     static: DynamicSolution
@@ -129,12 +130,12 @@ class DynamicResult(EconomyResult):
     growth: float
     """The g that was used."""
     construction: Literal["investment", "stocks", "given"]
-    capital_matrix: list[list[float]]
+    capital_matrix: BySector[BySector[float]]
     """B."""
     capital_rank: int
     years: list[DynamicYear]
     stability: DynamicStability
     balanced_growth_rate: float | None
     """Of the closed model, which invests all final output: a ceiling, not a forecast. `null` if there is none."""
-    balanced_output_share: list[float | None] | None
+    balanced_output_share: Share[BySector[float | None] | None]
     """The structure that grows at that rate."""

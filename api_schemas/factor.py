@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from api_schemas.common import Integer, Name, Request, Response
+from api_schemas.figures import Numbered
 
 Transformation = Literal[
     "level",
@@ -57,10 +58,10 @@ class FactorSummary(Response):
     left_out: list[str]
     """Series with missing values. Their forecasts are `null`."""
     static_factors: int
-    static_variance_explained: list[float]
+    static_variance_explained: Numbered[float]
     """The share of the standardised panel's variance in the first 1, 2, ... principal components."""
     dynamic_factors: int | None = None
     """Absent, like the next two, for `stock-watson` and with no factors."""
     window_size: int | None = None
-    dynamic_variance_explained: list[float] | None = None
+    dynamic_variance_explained: Numbered[float] | None = None
     """Likewise for dynamic principal components. Only the `bartlett` window keeps it from passing 1."""

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from api_schemas.bvar import BvarResult
 from api_schemas.common import Flag, Integer, Name, Notice, Number, Request, Response
 from api_schemas.factor import FactorSummary
+from api_schemas.figures import ByPeriod
 from api_schemas.forecasters import FittedModel, ForecastMethod, LsvarOptions
 from api_schemas.series import SeriesData
 from api_schemas.system import SystemSummary
@@ -47,14 +48,14 @@ class ForecastRequest(_Forecasting):
 class SeriesInterval(Response):
     """Bounds for each period ahead; `null` where the history cannot give one."""
 
-    lower: list[float | None]
-    upper: list[float | None]
+    lower: ByPeriod[float | None]
+    upper: ByPeriod[float | None]
 
 
 class ForecastResult(Response):
     index: list[int | str]
     """The periods ahead, written like the history's."""
-    forecast: dict[str, list[float | None]]
+    forecast: dict[str, ByPeriod[float | None]]
     """`null` for a series that the method only reads."""
     intervals: dict[str, SeriesInterval] = Field(default_factory=dict)
     """Prediction intervals at `interval_level`, by series name."""

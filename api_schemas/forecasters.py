@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from api_schemas.bvar import BvarMethod
 from api_schemas.common import Flag, Integer, Name, Number, Request, Response
 from api_schemas.factor import FactorMethod
+from api_schemas.figures import Numbered, Share
 from api_schemas.moving_average import LengthSelection, MovingAverageMethod
 from api_schemas.system import SystemMethod, TermEstimate
 
@@ -86,7 +87,7 @@ class FittedModel(Response):
     lags: int | None = None
     """0 means that the last value is repeated."""
     intercept: float | None = None
-    coefficients: list[float] | None = None
+    coefficients: Numbered[float] | None = None
     """Lag 1 first."""
     largest_root: float | None = None
     """The largest modulus among the characteristic roots. The model is stable when it is below 1."""
@@ -97,7 +98,7 @@ class FittedModel(Response):
     """`auto`: the change in the sector's log output share per change in its log GVA share."""
     degree: int | None = None
     """`segmented-trend`, whose `coefficients` are those of t to t^degree and then of each knot, with t from 0 to 1."""
-    knots: list[int | str] | None = None
+    knots: Numbered[int | str] | None = None
     bic: float | None = None
     shift: float | None = None
     """What `anchor` added to the trend."""
@@ -107,16 +108,16 @@ class FittedModel(Response):
     """How `length` was chosen, unless it was given."""
     in_logs: bool | None = None
     """`bvar`, whose `coefficients` are the series' own lags. Coefficients that drift are the last period's."""
-    cross_coefficients: dict[str, list[float]] | None = None
+    cross_coefficients: dict[str, Numbered[float]] | None = None
     """The other series' lags, lag 1 first. A projection leaves them out."""
-    seasonal_effects: list[float] | None = None
+    seasonal_effects: Numbered[float] | None = None
     """What each season adds to the intercept, starting with the season of the history's first period."""
     dummy_effects: dict[str, float] | None = None
     shock_deviation: float | None = None
     """The standard deviation of the equation's error."""
     transformation: str | None = None
     """`factor`: what made the series stationary."""
-    common_share: float | None = None
+    common_share: Share[float | None] = None
     """`factor`: the share of the transformed series' variance that the factors explain."""
     equation: str | None = None
     """`system`: the series' equation."""

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from api_schemas.analysis import ModelRequest, ModelResult, Values
 from api_schemas.common import Name, Number, Request, Response
+from api_schemas.figures import Money, OwnUnit, Percent
 
 ShockKind = Literal["final_demand", "output", "cost"]
 
@@ -32,9 +33,9 @@ class ImpactRequest(ModelRequest):
 class AppliedShock(Response):
     kind: ShockKind
     sector: str
-    base: float | None
+    base: Money[float | None]
     """What the percent was taken of; `null` for an amount."""
-    amount: float | None
+    amount: Money[float | None]
 
 
 class Totals(Response):
@@ -57,11 +58,11 @@ class Effects(Response):
 class QuantityEffects(Effects):
     """Changes by sector, at the table's prices."""
 
-    percent: Values
+    percent: Percent[Values]
     """`total` as a percent of the sector's level; `null` where that is not positive."""
     economy: Totals
     """Sums over sectors."""
-    economy_percent: float | None
+    economy_percent: Percent[float | None]
 
 
 class PriceEffects(Effects):
@@ -76,11 +77,11 @@ class PriceEffects(Effects):
 class ImpactResult(ModelResult):
     shocks: list[AppliedShock]
     """The request's shocks, as amounts."""
-    output: QuantityEffects
-    value_added: QuantityEffects
-    wages: QuantityEffects | None
-    satellites: dict[str, QuantityEffects]
-    final_demand: Values
+    output: Money[QuantityEffects]
+    value_added: Money[QuantityEffects]
+    wages: Money[QuantityEffects | None]
+    satellites: OwnUnit[dict[str, QuantityEffects]]
+    final_demand: Money[Values]
     """The change in final demand. For a sector with fixed output, the change that balances its supply and use."""
-    prices: PriceEffects | None
+    prices: Percent[PriceEffects | None]
     """`null` without a `cost` shock."""

@@ -4,8 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from api_schemas.common import Integer, Request, Response
+from api_schemas.common import Integer, Item, Request, Response
+from api_schemas.figures import Meaning, Numbered
 
+_ByLength = Annotated[list[Item], Meaning(axis="lengths")]
 Length = Annotated[Integer, Field(ge=1, le=600)]
 
 
@@ -32,19 +34,19 @@ class IndexWeights(Response):
 class LengthSelection(Response):
     """Each list has one entry per length tried. The length with the highest `sli` is chosen."""
 
-    lengths: list[int]
-    aic: list[float | None]
+    lengths: Numbered[int]
+    aic: _ByLength[float | None]
     """Akaike's criterion of the gaps between the series and its average."""
-    tau: list[int]
+    tau: _ByLength[int]
     """Periods until the extrapolation settles."""
-    cv: list[float | None]
+    cv: _ByLength[float | None]
     """The extrapolation's coefficient of variation over those periods."""
-    ici: list[float]
+    ici: _ByLength[float]
     """Information criterion index: 1 - `aic` / its maximum."""
-    tpi: list[float]
+    tpi: _ByLength[float]
     """Temporal persistence index: `tau` / its maximum."""
-    sii: list[float]
+    sii: _ByLength[float]
     """Structural inertiality index: `cv` / its maximum."""
-    sli: list[float]
+    sli: _ByLength[float]
     """Selecting length index: the weighted sum of the three."""
     weights: IndexWeights

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from api_schemas.common import Integer, Name, Notice, Number, Request, Response, Year
+from api_schemas.figures import BySector, Meaning, Money, Ratio, Share
 from api_schemas.forecasters import Averaging, FittedModel, Forecasters, ForecastMethod, LsvarMethod
 
 
@@ -130,23 +131,26 @@ class Adjustments(Response):
 
 
 class Interval(Response):
-    lower: list[float]
-    upper: list[float]
+    lower: BySector[float]
+    upper: BySector[float]
+
+
+_Bounds = Annotated[Interval, Meaning(axis="bound")]
 
 
 class Intervals(Response):
     """Prediction intervals at `interval_level`. They take `macro` and `known` as certain."""
 
-    gva_share: Interval
-    output_share: Interval
+    gva_share: Share[_Bounds]
+    output_share: Share[_Bounds]
 
 
 class Causes(Response):
     """Each cause's part of the change in a share since the last table. A sector's parts add up to its change."""
 
-    gva_share: dict[str, list[float]]
+    gva_share: Annotated[dict[str, BySector[float]], Meaning(axis="cause")]
     """`trend`, `cycle`, `margins`, each national total that is given, and `known`."""
-    output_share: dict[str, list[float]]
+    output_share: Annotated[dict[str, BySector[float]], Meaning(axis="cause")]
     """`trend`, `cycle`, `margins`, the sector's own `value_added`, that of `other_sectors`, and `known`."""
 
 
@@ -156,15 +160,15 @@ class Demand(Response):
     `final_output = household + government + gfcf + inventories + exports - imports - net_taxes + discrepancy`.
     """
 
-    household: list[float]
-    government: list[float]
-    gfcf: list[float]
-    inventories: list[float]
-    exports: list[float]
-    imports: list[float]
-    net_taxes: list[float]
+    household: BySector[float]
+    government: BySector[float]
+    gfcf: BySector[float]
+    inventories: BySector[float]
+    exports: BySector[float]
+    imports: BySector[float]
+    net_taxes: BySector[float]
     """0 unless the tables give them."""
-    discrepancy: list[float]
+    discrepancy: BySector[float]
     """Final output that the totals do not explain: the last table's own imbalance, grown with GVA, and the effect of
     `known` or of a pinned sector."""
 
@@ -173,39 +177,41 @@ class ProjectedYear(Response):
     """One year. The levels are in the dataset's unit, and `null` without `macro` or `known`."""
 
     year: int
-    row_sums: list[float]
+    row_sums: Annotated[Ratio[BySector[float]], Meaning("Row sums of the technical coefficients")]
     """Of the technical coefficients A."""
-    column_sums: list[float]
+    column_sums: Annotated[Ratio[BySector[float]], Meaning("Column sums of the technical coefficients")]
     """Of A: intermediate inputs per unit of output."""
-    final_output_share: list[float]
-    output_share: list[float]
-    gva_share: list[float]
-    gva_to_output: list[float | None]
+    final_output_share: Annotated[Share[BySector[float]], Meaning("Share of final output")]
+    output_share: Annotated[Share[BySector[float]], Meaning("Share of output")]
+    gva_share: Annotated[Share[BySector[float]], Meaning("Share of gross value added")]
+    gva_to_output: Annotated[Ratio[BySector[float | None]], Meaning("Share of GVA over share of output")]
     """`gva_share` over `output_share`, so 1 is the national mean; `null` for a sector with no output."""
-    groups: dict[Group, GroupShares] | None
+    groups: Share[dict[Group, GroupShares] | None]
     """`null` unless every sector has a group."""
     held_sectors: list[str]
     """Sectors whose raw row and column sums were held, because their forecast was impossible."""
     adjustments: Adjustments
-    intervals: Intervals
-    causes: Causes | None
+    intervals: Annotated[Intervals, Meaning("{level}% prediction intervals", axis="measure")]
+    causes: Annotated[
+        Share[Causes | None], Meaning("Each cause's part of the change in a share since {base_year}", axis="measure")
+    ]
     """Only `auto` gives them."""
-    output: list[float] | None
-    gva: list[float] | None
-    final_output: list[float] | None
+    output: Money[BySector[float] | None]
+    gva: Annotated[Money[BySector[float] | None], Meaning("Gross value added")]
+    final_output: Annotated[Money[BySector[float] | None], Meaning("Output less intermediate use")]
     """Output less intermediate use. It is negative for a product that is mostly imported."""
-    net_intersectoral_flows: list[float] | None
+    net_intersectoral_flows: Annotated[Money[BySector[float] | None], Meaning("Intermediate sales less purchases")]
     """Intermediate sales less intermediate purchases: `gva = final_output + net_intersectoral_flows - other_inputs`."""
-    other_inputs: list[float] | None
+    other_inputs: Annotated[Money[BySector[float] | None], Meaning("Costs that are neither flows nor value added")]
     """Costs that are neither flows nor value added, such as taxes on inputs. 0 unless tables give `value_added`."""
-    demand: Demand | None = None
+    demand: Annotated[Money[Demand | None], Meaning("Each sector's part of the national totals", axis="total")] = None
     """Only `demand-side` gives it. Like the other levels, it needs `macro` or `known`."""
 
 
 class ProjectedTable(ProjectedYear):
-    coefficients: list[list[float]]
+    coefficients: Ratio[BySector[BySector[float]]]
     """A: `coefficients[i][j]` is what sector j buys from sector i per unit of its output."""
-    leontief: list[list[float]]
+    leontief: Ratio[BySector[BySector[float]]]
     """The inverse of I - A."""
 
 

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from api_schemas.common import Flag, Integer, Matrix, Name, Notice, Number, Request, Response, Vector, Year
+from api_schemas.figures import BySector
 
 Balanceable = Literal["coefficients", "flows"]
 
@@ -41,7 +42,7 @@ class RasRequest(Request):
 
 
 class RasResult(Response):
-    matrix: list[list[float]]
+    matrix: BySector[BySector[float]]
     """The balanced matrix, in the unit of the margins."""
     iterations: int
     """Sweeps over rows and columns, plus any Newton steps."""

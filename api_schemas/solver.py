@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from api_schemas.common import Matrix, Name, Notice, Request, Response, Vector, Year
+from api_schemas.figures import BySector, Money, Ratio, Share
 
 
 class SolverRequest(Request):
@@ -21,15 +22,15 @@ class SolverRequest(Request):
 class SolverResult(Response):
     sectors: list[str] | None
     """The order of every vector; `null` for posted `coefficients`."""
-    output: list[float]
-    gva: list[float]
+    output: Money[BySector[float]]
+    gva: Money[BySector[float]]
     """Adds up to the requested `gva`."""
-    final_output: list[float]
+    final_output: Money[BySector[float]]
     """Output less intermediate use, Q - AQ."""
-    output_share: list[float | None]
+    output_share: Share[BySector[float | None]]
     """A share is `null` when its total is 0."""
-    gva_share: list[float | None]
-    final_output_share: list[float | None]
-    gva_to_output: list[float | None]
+    gva_share: Share[BySector[float | None]]
+    final_output_share: Share[BySector[float | None]]
+    gva_to_output: Ratio[BySector[float | None]]
     """`gva_share` over `output_share`; `null` for a sector with no output."""
     warnings: list[Notice]

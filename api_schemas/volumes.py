@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from api_schemas.common import Name, Request, Response, Year
+from api_schemas.figures import BySector, Money
 from api_schemas.years import EconomyRequest, EconomyResult
 
 Price = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=1e-12, le=1e15)]
@@ -58,7 +59,7 @@ class AggregatePrices(Response):
 
 
 class Volume(Response):
-    by_sector: list[float | None]
+    by_sector: BySector[float | None]
     total: float | None
     """When chain-linking, the total is linked by itself."""
     non_additivity: float | None
@@ -67,8 +68,8 @@ class Volume(Response):
 
 class VolumesYear(Response):
     year: int
-    output: Volume
-    value_added: Volume
+    output: Money[Volume]
+    value_added: Money[Volume]
     price_index: AggregatePrices
 
 

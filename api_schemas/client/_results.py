@@ -3,8 +3,9 @@
 from typing import TYPE_CHECKING, Any, Literal
 
 from api_schemas.backtest import Accuracy, BacktestResult
+from api_schemas.figures import shape_of
 from api_schemas.forecast import ForecastResult
-from api_schemas.projections import ProjectionResult
+from api_schemas.projections import ProjectedYear, ProjectionResult
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -24,17 +25,14 @@ class Projection(ProjectionResult):
     def frame(self, variable: str = "gva_share", bound: Bound | None = None) -> "DataFrame":
         """Sector codes down and years across, of a vector such as `gva`, `output_share` or `row_sums`.
 
-        `bound` gives an end of the interval of `gva_share` or `output_share`. A year without levels is NaN.
+        A part goes by its path, as in `demand/exports`. `bound` gives an end of the interval of `gva_share` or
+        `output_share`. A year without levels is NaN.
         """
-        columns = {}
-        for year in self.years:
-            vectors = year.model_dump(exclude={"held_sectors", "groups", "causes", "demand"})
-            if bound:
-                vectors = {name: interval[bound] for name, interval in vectors["intervals"].items()}
-            vectors = {name: vector for name, vector in vectors.items() if vector is None or isinstance(vector, list)}
-            if variable not in vectors:
-                raise ValueError(f"{variable!r} is not one of {', '.join(vectors)}.")
-            columns[year.year] = vectors[variable]
+        shape, wanted = shape_of(ProjectedYear), f"intervals/{variable}/{bound}" if bound else variable
+        years = {year.year: {name: row for name, _, row in shape.vectors(year.model_dump())} for year in self.years}
+        if wanted not in (names := dict.fromkeys(name for vectors in years.values() for name in vectors)):
+            raise ValueError(f"{wanted!r} is not one of {', '.join(names)}.")
+        columns = {year: vectors.get(wanted) for year, vectors in years.items()}
         if not any(columns.values()):
             raise ValueError(f"This projection has shares and no {variable}. Give `macro` or `known` to get levels.")
         return _frame(columns, [sector.code for sector in self.sectors], "sector", "year")

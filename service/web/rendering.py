@@ -8,6 +8,8 @@ from typing import Any
 import orjson
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from api_schemas.figures import shape_of
+from api_schemas.projections import ProjectedYear
 from service import __version__
 
 # A report runs no script and loads nothing.
@@ -39,7 +41,7 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.filters.update(figure=figure, by_kind=by_kind, json=lambda value: orjson.dumps(value).decode())
-    templates.globals.update(version=__version__, policy=POLICY, zip=zip)
+    templates.globals.update(version=__version__, policy=POLICY, zip=zip, declared=shape_of(ProjectedYear).part)
     return templates
 
 

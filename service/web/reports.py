@@ -11,21 +11,22 @@ from service.web.charts import Chart, Line, heat_map, line_chart
 from service.web.projection_view import ProjectionView
 from service.web.rendering import render
 
-_MEASURES = {"gva_share": "value added", "output_share": "output"}
+_CHARTED = ("gva_share", "output_share")
 _WIDE = (340, 190)
 
 
-def _sector_charts(measure: str, views: Sequence[ProjectionView]) -> list[Chart]:
-    longest = max(views, key=lambda view: view.years[0])
-    projected = [view.projected_lines(measure, style) for view, style in zip(views, ("first", "second"), strict=False)]
-    return [
-        line_chart(lines, longest.years[0]) for lines in zip(longest.observed_lines(measure), *projected, strict=True)
-    ]
+def _sector_charts(views: Sequence[ProjectionView]) -> dict[str, list[Chart]]:
+    longest, charts = max(views, key=lambda view: view.years[0]), {}
+    for name in _CHARTED:
+        paths = [view.projected_lines(name, style) for view, style in zip(views, ("first", "second"), strict=False)]
+        by_sector = zip(longest.observed_lines(name), *paths, strict=True)
+        charts[name] = [line_chart(lines, longest.years[0]) for lines in by_sector]
+    return charts
 
 
 def projection_report(stored: StoredProjection) -> str:
     view, tables = ProjectionView(stored), stored.dataset.tables
-    shares, groups = view.path("gva_share"), {**_MEASURES, "final_output_share": "final output"}
+    shares = view.path("gva_share")
     before, after = tables[-1].coefficients, stored.coefficients[view.years[-1]]
     largest = np.argsort(-np.abs(after - before), axis=None)[:10].tolist()
     return render(
@@ -36,11 +37,11 @@ def projection_report(stored: StoredProjection) -> str:
         change=shares[-1] - shares[0],
         ranked=np.argsort(shares[0] - shares[-1], kind="stable").tolist(),
         group_charts={
-            name: line_chart(lines, view.years[0], _WIDE)
-            for measure, name in groups.items()
+            measure: line_chart(lines, view.years[0], _WIDE)
+            for measure in (*_CHARTED, "final_output_share")
             if (lines := view.group_lines(measure))
         },
-        sector_charts={name: _sector_charts(measure, [view]) for measure, name in _MEASURES.items()},
+        sector_charts=_sector_charts([view]),
         heat=heat_map(after - before),
         cells=[(*divmod(cell, len(before)), before.flat[cell], after.flat[cell]) for cell in largest],
     )
@@ -51,9 +52,8 @@ def comparison_report(first: StoredProjection, second: StoredProjection) -> str:
     if first.dataset.codes != second.dataset.codes:
         odd = sorted(set(first.dataset.codes) ^ set(second.dataset.codes))
         fault = f"only one has {listing(odd)}" if odd else "they are in another order"
-        raise InputError(
-            "not_comparable", f"The projections need the same sectors, but {fault}. Choose two that match."
-        )
+        detail = f"The projections need the same sectors, but {fault}. Choose two that match."
+        raise InputError("not_comparable", detail)
     if not (common := sorted(set(views[0].years[1:]) & set(views[1].years[1:]))):
         raise InputError("not_comparable", "The projections have no year in common. Choose two that overlap.")
     return render(
@@ -61,11 +61,8 @@ def comparison_report(first: StoredProjection, second: StoredProjection) -> str:
         views=views,
         sectors=first.dataset.sectors,
         year=common[-1],
-        values={
-            measure: [view.path(measure)[view.years.index(common[-1])] for view in views]
-            for measure in (*_MEASURES, "gva")
-        },
-        sector_charts={name: _sector_charts(measure, views) for measure, name in _MEASURES.items()},
+        values={name: [view.path(name)[view.years.index(common[-1])] for view in views] for name in (*_CHARTED, "gva")},
+        sector_charts=_sector_charts(views),
     )
 
 

@@ -4,13 +4,17 @@ import csv
 import io
 import re
 from collections import Counter
+from typing import Annotated
 from urllib.parse import unquote
 
 import openpyxl
 import pytest
 
+from api_schemas.figures import BySector, Meaning, Money, OwnUnit, Percent, shape_of
+from api_schemas.projections import Interval, Intervals, ProjectedYear
 from service.errors import InputError
-from service.formats.exports.workbook import Grid, workbook_file
+from service.formats.exports import projections
+from service.formats.exports.workbook import Worksheet, workbook_file
 from service.formats.files.options import ImportOptions
 from service.formats.panels.importing import read_panel
 from service.jobs.kinds import KINDS
@@ -219,6 +223,65 @@ def test_results_are_laid_out_by_their_own_axes(client):
     assert {name: values for name, *values in columns} == {"period": job["result"]["index"]} | job["result"]["forecast"]
 
 
+def numeric_lists(shape, scope=frozenset()):
+    """Each list of numbers, or of such lists, with the fields of the objects around it."""
+    fields = shape.schema.get("properties", {})
+    if "items" in shape.schema and re.search(r"'(number|integer)'", str(shape.schema["items"])):
+        yield shape, scope
+    for key in fields or ([""] if shape.named or "items" in shape.schema else []):
+        # A model's members are models.
+        if not key or shape.path.count(key) < 2:
+            yield from numeric_lists(shape.part(key), scope | set(fields))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_list_of_numbers_declares_an_axis_that_its_result_labels(kind):
+    found = [
+        (shape, scope) for shape, scope in numeric_lists(shape_of(KINDS[kind].result)) if shape.path[-1] != "index"
+    ]
+    assert found
+    assert [shape.path for shape, scope in found if shape.axis not in {"position", *scope}] == []
+
+
+def test_every_vector_of_a_projected_year_declares_its_unit():
+    assert [shape.path for shape, _ in numeric_lists(shape_of(ProjectedYear)) if not shape.unit] == []
+
+
+def test_a_new_field_of_a_projected_year_is_exported_as_declared(client, monkeypatch):
+    class MoreIntervals(Intervals):
+        gva: Money[Interval]
+        satellites: OwnUnit[dict[str, Interval]]
+
+    class Year(ProjectedYear):
+        intervals: MoreIntervals
+        wage_growth: Annotated[Percent[BySector[float]], Meaning("Growth of wages")]
+        satellites: OwnUnit[dict[str, BySector[float]]]
+
+    monkeypatch.setattr(projections, "_YEAR", shape_of(Year))
+    result = ended_job(client, "projection", {"dataset_id": post_dataset(client, labelled_dataset("ab")), "horizon": 1})
+    result = result["result"] | {"provenance": result["result"]["provenance"] | {"unit": "lei"}}
+    bounds = {"lower": [1, 2], "upper": [3, 4]}
+    result["years"][0] |= {"wage_growth": [5, 6], "satellites": {"CO2/t": [7, 8]}}
+    result["years"][0]["intervals"] |= {"gva": bounds, "satellites": {"CO2/t": bounds}}
+    rows = csv.DictReader(io.StringIO(projections.projection_csv(result).decode()))
+    found = {(row["variable"], row["value"], row["unit"]) for row in rows if row["sector"] == "b"}
+    assert found >= {
+        ("wage_growth", "6", "percent"),
+        ("satellites/CO2/t", "8", ""),
+        ("intervals/gva/upper", "4", "lei"),
+    }
+    sheets = openpyxl.load_workbook(io.BytesIO(projections.ProjectionWorkbook(result, {}, {}, [], {}).content()))
+    assert sheets["Wage growth"]["A1"].value == "Growth of wages, percent"
+    assert [
+        table(sheets[name])[-1][2:] for name in ("Wage growth", "Satellites", "Intervals (2)", "Intervals (3)")
+    ] == [
+        [6],
+        ["CO2/t", 8],
+        ["gva", "upper", 4],
+        ["satellites", "CO2/t", "upper", 4],
+    ]
+
+
 def test_text_stays_text(client):
     dataset = post_dataset(client, labelled_dataset([*LABELS, "<r>i</r>"]))
     panel = {"index": list(range(6)), "columns": {name: [1, 3, 2, 5, 4, 6] for name in LABELS}}
@@ -252,12 +315,12 @@ def test_what_excel_cannot_hold_is_refused_and_comes_as_csv(client):
 @pytest.mark.parametrize(("rows", "what"), [([[1]] * 1_048_574, "1,048,577 rows"), ([["x" * 32_768]], "characters")])
 def test_no_sheet_or_cell_is_cut(rows, what):
     with pytest.raises(InputError, match=what):
-        workbook_file([Grid("Long", "Long", ["value"], rows)])
+        workbook_file([Worksheet("Long", "Long", ["value"], rows)])
 
 
 def test_any_text_gives_a_sheet_name_of_its_own():
     names = ["'a/b[c]'", "A B C", "", "history", "x" * 40, "x" * 41]
-    content = workbook_file([Grid(name, name, ["value"], []) for name in names])
+    content = workbook_file([Worksheet(name, name, ["value"], []) for name in names])
     expected = ["a b c", "A B C (2)", "Sheet", "history (2)", "x" * 31, "x" * 27 + " (2)"]
     assert openpyxl.load_workbook(io.BytesIO(content)).sheetnames == expected
 

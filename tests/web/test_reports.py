@@ -55,7 +55,7 @@ def test_the_report_shows_the_papers_tables(client, dataset_id):
     assert page.row_after("Shares of final output (Table 4)", LABELS[0], 1) == ["19.64"]
     assert page.row_after("Shares of output (Table 5)", LABELS[0], 1) == ["21.28"]
     assert page.row_after("Shares of value added (Table 6)", LABELS[0], 1) == ["23.21"]
-    assert page.row_after("Value added to output (Table 8)", LABELS[0], 1) == ["1.091"]
+    assert page.row_after("Value added to output (Table 8)", LABELS[0], 1) == ["1.0911"]
     assert page.row_after("Value added", "<i>1", 3)[1:] == ["130.00", "260.00"]
 
 

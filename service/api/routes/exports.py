@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 import orjson
 from fastapi import APIRouter, Query, Request, Response
 
+from api_schemas.figures import shape_of
 from service.api.context import context
 from service.api.downloads import XLSX, download, downloads
 from service.api.parameters import Id
@@ -85,7 +86,7 @@ def export_job(request: Request, id: Id, format: Format = "csv") -> Response:
     if not source and "dataset_name" in result:
         source, sectors = {"name": result["dataset_name"], "unit": result["unit"]}, result["sectors"]
     labels = {sector["code"]: sector["label"] for sector in sectors}
-    export = ResultExport(result, KINDS[kind].result.model_json_schema(), labels, source.get("name", ""))
+    export = ResultExport(result, shape_of(KINDS[kind].result), labels, source.get("name", ""))
     made = {"job_id": id, "kind": kind, "created_at": job["created_at"].isoformat(), "data": source}
     content = export.csv() if format == "csv" else export.workbook(made, orjson.loads(job["request"]))
     return _file(content, f"{export.source} {kind}", format)

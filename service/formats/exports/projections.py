@@ -1,52 +1,34 @@
 """A projection as tidy CSV and as a workbook."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from math import isnan
 from typing import Any
 
+from api_schemas.figures import Shape, shape_of
+from api_schemas.projections import ProjectedYear
 from service.arrays import Array, array_record
 from service.formats.exports.delimited import Value, csv_file
-from service.formats.exports.nesting import leaves, provenance_grid, warnings_grid
-from service.formats.exports.workbook import AMOUNT, PERCENT, RATIO, Grid, workbook_file
+from service.formats.exports.nesting import leaves, provenance_worksheet, warnings_worksheet
+from service.formats.exports.workbook import AMOUNT, PERCENT, RATIO, Worksheet, workbook_file
 
 _HEADER = ("year", "variable", "sector", "sector_label", "sector_group", "value", "unit")
 _STUBS = ("sector", "label")
-_NOT_BY_SECTOR = ("year", "groups", "held_sectors", "adjustments")
-# Each measure's sheet, title and number format.
-_MEASURES = {
-    "gva_share": ("GVA share", "Share of gross value added", PERCENT),
-    "output_share": ("Output share", "Share of output", PERCENT),
-    "final_output_share": ("Final output share", "Share of final output", PERCENT),
-    "gva": ("GVA", "Gross value added", AMOUNT),
-    "output": ("Output", "Output", AMOUNT),
-    "final_output": ("Final output", "Output less intermediate use", AMOUNT),
-    "net_intersectoral_flows": ("Net intersectoral flows", "Intermediate sales less purchases", AMOUNT),
-    "other_inputs": ("Other inputs", "Costs that are neither flows nor value added", AMOUNT),
-    "gva_to_output": ("GVA to output", "Share of GVA over share of output", RATIO),
-    "row_sums": ("Row sums", "Row sums of the technical coefficients", RATIO),
-    "column_sums": ("Column sums", "Column sums of the technical coefficients", RATIO),
-}
-_PARTS = {"intervals": PERCENT, "causes": "0.000%", "demand": AMOUNT}
-
-
-def _vectors(entry: Mapping[str, Any]) -> dict[str, list[float | None]]:
-    return dict(leaves({key: entry[key] for key in entry if key not in _NOT_BY_SECTOR}, into_lists=False))
-
-
-def _unit(variable: str, money: str | None) -> str | None:
-    field = variable.partition("/")[0]
-    number_format = _PARTS.get(field) or _MEASURES[field][2]
-    return money if number_format == AMOUNT else "ratio" if number_format == RATIO else "share"
+# The number format of each unit, in the order of the sheets.
+_FORMATS: dict[str | None, str] = {"share": PERCENT, "money": AMOUNT, "percent": "0.00", "own": AMOUNT, "ratio": RATIO}
+_YEAR = shape_of(ProjectedYear)
 
 
 def projection_csv(result: Mapping[str, Any]) -> bytes:
     """A row for each projected year, variable and sector."""
-    money = result["provenance"]["unit"]
+    units: dict[str | None, str | None] = {"money": result["provenance"]["unit"], "own": None}
     rows = (
-        (entry["year"], variable, sector["code"], sector["label"], sector["group"], value, _unit(variable, money))
+        (entry["year"], name, *map(sector.get, ("code", "label", "group")), value, units.get(shape.unit, shape.unit))
         for entry in result["years"]
-        for variable, values in _vectors(entry).items()
+        for name, shape, values in _YEAR.vectors(entry)
+        if values
         for sector, value in zip(result["sectors"], values, strict=True)
     )
     return csv_file(_HEADER, rows)
@@ -63,14 +45,37 @@ class ProjectionWorkbook:
     about: Mapping[str, str]
 
     def content(self) -> bytes:
-        warnings = warnings_grid({"projection": self.result["warnings"], "dataset": self.dataset_warnings})
-        provenance = provenance_grid({**self.about, **self.result["provenance"]})
-        figures = (*self._measures(), *self._groups(), *self._parts(), *self._coefficients())
-        return workbook_file((*figures, self._models(), self._adjustments(), warnings, provenance))
+        entries, nested = self.result["years"], [name for name in self._shapes if "/" in name]
+        models = [(series, *leaf) for series, model in self.result["models"].items() for leaf in leaves(model)]
+        done = {entry["year"]: entry["adjustments"] | {"held_sectors": entry["held_sectors"]} for entry in entries}
+        adjustments = [(year, *leaf) for year, steps in done.items() for leaf in leaves(steps)]
+        sheets = [
+            *self._by_year(self._measures),
+            *self._groups(),
+            *self._by_year(nested),
+            *self._coefficients(),
+            self._sheet("Models", "The fitted models", ("series", "name", "value"), models),
+            self._sheet("Adjustments", "What was done to the raw forecasts", ("year", "name", "value"), adjustments),
+            warnings_worksheet({"projection": self.result["warnings"], "dataset": self.dataset_warnings}),
+            provenance_worksheet({**self.about, **self.result["provenance"]}),
+        ]
+        return workbook_file(sheets)
 
     @cached_property
     def _years(self) -> dict[int, dict[str, list[float | None]]]:
-        return {entry["year"]: _vectors(entry) for entry in self.result["years"]}
+        entries = self.result["years"]
+        return {entry["year"]: {name: row for name, _, row in _YEAR.vectors(entry) if row} for entry in entries}
+
+    @cached_property
+    def _shapes(self) -> dict[str, Shape]:
+        return {name: shape for entry in self.result["years"] for name, shape, row in _YEAR.vectors(entry) if row}
+
+    @cached_property
+    def _measures(self) -> list[str]:
+        """A year's own vectors, by unit. Value added comes first in each, and then output."""
+        names = [name for name in self._shapes if "/" not in name]
+        names.sort(key=lambda name: (not name.startswith("gva"), not name.startswith("output")))
+        return sorted(names, key=lambda name: list(_FORMATS).index(self._shapes[name].unit))
 
     @cached_property
     def _sectors(self) -> list[tuple[str, str | None]]:
@@ -80,84 +85,50 @@ class ProjectionWorkbook:
     def _base(self) -> int:
         return int(self.result["provenance"]["base_year"])
 
-    def _grid(self, name: str, title: str, header: Sequence[Value], rows: Any, stubs: int, look: str | None) -> Grid:
+    def _sheet(self, name: str, title: str, header: Sequence[Value], rows: Any, **layout: Any) -> Worksheet:
+        note = f"{self.result['provenance']['dataset_name']}. Observed to {self._base}, then projected."
+        return Worksheet(name, title, header, rows, **{"stubs": 2, **layout}, note=note)
+
+    def _row(self, name: str, position: int) -> list[Value]:
+        last = [float(self.observed[name][position])] if name in self.observed else []
+        ahead = [vectors[name][position] if name in vectors else None for vectors in self._years.values()]
+        stubs = (*self._sectors[position], *self._shapes[name].path[1:])
+        return [*stubs, *(None if isnan(value) else value for value in last), *ahead]
+
+    def _by_year(self, variables: Sequence[str]) -> Iterator[Worksheet]:
+        """A sheet for each field, or one for each unit and layout if it has several."""
         provenance = self.result["provenance"]
-        unit = f", {provenance['unit']}" if look == AMOUNT and provenance["unit"] else ""
-        note = f"{provenance['dataset_name']}. Observed to {self._base}, then projected."
-        return Grid(name, title + unit, header, rows, stubs, look, note)
+        sheets: defaultdict[tuple[Any, ...], list[str]] = defaultdict(list)
+        for name in variables:
+            shape = self._shapes[name]
+            sheets[shape.path[0], shape.unit, *shape.axes[1:]].append(name)
+        for (field, unit, *stubs), names in sheets.items():
+            name = re.sub(r"\b[Gg]va\b", "GVA", field.capitalize().replace("_", " "))
+            level = f"{100 * provenance['options']['interval_level']:g}"
+            title = (_YEAR.part(field).label or name).format(level=level, base_year=self._base)
+            if measured_in := {"money": provenance["unit"], "percent": "percent"}.get(unit):
+                title += f", {measured_in}"
+            header = [*_STUBS, *stubs, *([f"{self._base} observed"] if field in self.observed else []), *self._years]
+            rows = [self._row(variable, position) for position in range(len(self._sectors)) for variable in names]
+            # A cause is a small part of a share.
+            look = "0.000%" if field == "causes" else _FORMATS[unit]
+            yield self._sheet(name, title, header, rows, stubs=2 + len(stubs), number_format=look)
 
-    def _path(self, variable: str, position: int) -> list[float | None]:
-        return [vectors[variable][position] if variable in vectors else None for vectors in self._years.values()]
-
-    def _last(self, measure: str, position: int) -> float | None:
-        return None if isnan(value := float(self.observed[measure][position])) else value
-
-    def _measures(self) -> Iterator[Grid]:
-        for measure, (name, title, look) in _MEASURES.items():
-            if any(measure in vectors for vectors in self._years.values()):
-                seen = measure in self.observed
-                rows = [
-                    [*sector, *([self._last(measure, position)] if seen else []), *self._path(measure, position)]
-                    for position, sector in enumerate(self._sectors)
-                ]
-                header: list[Value] = [*_STUBS, *([f"{self._base} observed"] if seen else []), *self._years]
-                yield self._grid(name, title, header, rows, 2, look)
-
-    def _groups(self) -> Iterator[Grid]:
+    def _groups(self) -> Iterator[Worksheet]:
         entries, sectors = self.result["years"], self.result["sectors"]
-        rows = [
-            [
-                measure,
-                group,
-                float(self.observed[measure][[sector["group"] == group for sector in sectors]].sum()),
-                *(entry["groups"][group][measure] for entry in entries),
-            ]
-            for measure in _MEASURES
-            for group, shares in (entries[0]["groups"] or {}).items()
-            if measure in shares
-        ]
+        rows = []
+        for measure in self._measures:
+            for group, shares in (entries[0]["groups"] or {}).items():
+                if measure in shares:
+                    last = self.observed[measure][[sector["group"] == group for sector in sectors]].sum()
+                    rows.append([measure, group, float(last), *(entry["groups"][group][measure] for entry in entries)])
         if rows:
             header: list[Value] = ["measure", "group", f"{self._base} observed", *self._years]
-            yield self._grid("Groups", "Shares of the three groups", header, rows, 2, PERCENT)
+            yield self._sheet("Groups", "Shares of the three groups", header, rows, number_format=PERCENT)
 
-    def _parts(self) -> Iterator[Grid]:
-        level = self.result["provenance"]["options"]["interval_level"]
-        layouts = {
-            "intervals": (f"{100 * level:g}% prediction intervals", "measure", "bound"),
-            "causes": (f"Each cause's part of the change in a share since {self._base}", "measure", "cause"),
-            "demand": ("Each sector's part of the national totals", "total"),
-        }
-        variables = dict.fromkeys(variable for vectors in self._years.values() for variable in vectors)
-        for field, (title, *stubs) in layouts.items():
-            own = [variable for variable in variables if variable.startswith(f"{field}/")]
-            rows = [
-                [*sector, *variable.split("/")[1:], *self._path(variable, position)]
-                for position, sector in enumerate(self._sectors)
-                for variable in own
-            ]
-            if rows:
-                header: list[Value] = [*_STUBS, *stubs, *self._years]
-                yield self._grid(field.capitalize(), title, header, rows, 2 + len(stubs), _PARTS[field])
-
-    def _coefficients(self) -> Iterator[Grid]:
+    def _coefficients(self) -> Iterator[Worksheet]:
         header: list[Value] = [*_STUBS, *(code for code, _ in self._sectors)]
         for year, matrix in self.coefficients.items():
             title = f"Technical coefficients, {year}: what a column buys from a row per unit of its output"
             rows = [[*sector, *row] for sector, row in zip(self._sectors, matrix.tolist(), strict=True)]
-            yield self._grid(f"Coefficients {year}", title, header, rows, 2, RATIO)
-
-    def _models(self) -> Grid:
-        rows = [
-            (series, *leaf)
-            for series, model in self.result["models"].items()
-            for leaf in leaves(model, into_lists=True)
-        ]
-        return self._grid("Models", "The fitted models", ("series", "name", "value"), rows, 2, None)
-
-    def _adjustments(self) -> Grid:
-        rows = [
-            (entry["year"], *leaf)
-            for entry in self.result["years"]
-            for leaf in leaves(entry["adjustments"] | {"held_sectors": entry["held_sectors"]}, into_lists=True)
-        ]
-        return self._grid("Adjustments", "What was done to the raw forecasts", ("year", "name", "value"), rows, 2, None)
+            yield self._sheet(f"Coefficients {year}", title, header, rows, number_format=RATIO)

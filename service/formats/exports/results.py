@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
 from typing import Any
 
+from api_schemas.figures import Shape
 from service.arrays import array_record
 from service.formats.exports.delimited import Value, csv_file
-from service.formats.exports.facts import Fact, facts_of, unit_of
-from service.formats.exports.nesting import provenance_grid, warnings_grid
-from service.formats.exports.workbook import Grid, require_room, workbook_file
+from service.formats.exports.facts import Fact, facts_of
+from service.formats.exports.nesting import provenance_worksheet, warnings_worksheet
+from service.formats.exports.workbook import Worksheet, require_room, workbook_file
 
 _HEADER = ("variable", "item", "period", "sector", "sector_label", "to_sector", "value", "text", "unit", "pointer")
 _LONGEST_OPTION, _TOO_LONG = 20_000, "Too long to repeat here. See the job's request."
@@ -32,32 +32,26 @@ def _topic(fact: Fact) -> tuple[Value, ...]:
 
 @array_record
 class ResultExport:
-    """`schema` is the result's JSON Schema, `labels` the sectors' by code, and `source` the name of the job's data."""
+    """`labels` are the sectors' by code, and `source` is the name of the job's data."""
 
     result: Mapping[str, Any]
-    schema: Mapping[str, Any]
+    shape: Shape
     labels: Mapping[str | None, str | None]
     source: str
 
     def _facts(self) -> Iterator[Fact]:
-        return facts_of(self.result, self.schema, names_are_sectors=bool(self.labels))
+        return facts_of(self.result, self.shape, names_are_sectors=bool(self.labels))
 
     def csv(self) -> bytes:
         """A row for each value. Numbers and words have a column each, so that `value` reads as numbers."""
-        unit = cache(lambda variable: unit_of(variable, self.result.get("unit")))
         # A result about one year names it once.
         year = None if "years" in self.result else self.result.get("year")
 
         def row(fact: Fact) -> tuple[Value, ...]:
             value = str(fact.value).lower() if isinstance(fact.value, bool) else fact.value
-            cells = (None, value, None) if isinstance(value, str) else (value, None, unit(fact.variable))
-            where = (
-                fact.item,
-                year if fact.period is None else fact.period,
-                fact.sector,
-                self.labels.get(fact.sector),
-                fact.to_sector,
-            )
+            cells = (None, value, None) if isinstance(value, str) else (value, None, fact.unit)
+            period = year if fact.period is None else fact.period
+            where = (fact.item, period, fact.sector, self.labels.get(fact.sector), fact.to_sector)
             return fact.variable, *where, *cells, fact.pointer
 
         return csv_file(_HEADER, map(row, self._facts()))
@@ -68,23 +62,22 @@ class ResultExport:
             # The year that names a row needs no column besides.
             if fact.period is None or not fact.variable.endswith(("/year", "/period")):
                 topics[_topic(fact)].append(fact)
-        summary = [(fact.variable, fact.value, self._unit(fact)) for fact in topics.pop(("summary",), [])]
-        grids = [Grid("Summary", "Summary", ("name", "value", "unit"), summary, note=self.source)] if summary else []
+        summary = [(fact.variable, fact.value, fact.unit) for fact in topics.pop(("summary",), [])]
+        sheets = (
+            [Worksheet("Summary", "Summary", ("name", "value", "unit"), summary, note=self.source)] if summary else []
+        )
         for topic, facts in topics.items():
-            grids.append(self._matrix(facts) if topic[0] == "matrix" else self._table(str(topic[1]), facts))
-        warnings = warnings_grid({"result": self.result.get("warnings", [])})
+            sheets.append(self._matrix(facts) if topic[0] == "matrix" else self._table(str(topic[1]), facts))
+        warnings = warnings_worksheet({"result": self.result.get("warnings", [])})
         # A posted matrix or panel may be longer than a sheet.
         options = {name: _TOO_LONG if len(str(value)) > _LONGEST_OPTION else value for name, value in request.items()}
-        return workbook_file([*grids, warnings, provenance_grid({**about, "request": options})])
+        return workbook_file([*sheets, warnings, provenance_worksheet({**about, "request": options})])
 
-    def _unit(self, fact: Fact) -> str | None:
-        return None if isinstance(fact.value, str) else unit_of(fact.variable, self.result.get("unit"))
-
-    def _matrix(self, facts: Sequence[Fact]) -> Grid:
+    def _matrix(self, facts: Sequence[Fact]) -> Worksheet:
         title = " ".join(str(part) for part in facts[0][:3] if part is not None)
         return self._pivot(title, facts, ["sector"], [fact.to_sector for fact in facts])
 
-    def _table(self, section: str, facts: Sequence[Fact]) -> Grid:
+    def _table(self, section: str, facts: Sequence[Fact]) -> Worksheet:
         stubs = [stub for stub in _STUBS if getattr(facts[0], stub) is not None]
         samples = {fact.variable: fact for fact in facts}
         title = facts[0].variable if len(samples) == 1 else section
@@ -94,11 +87,11 @@ class ResultExport:
             return self._pivot(title, facts, stubs[1:], [getattr(fact, stubs[0]) for fact in facts])
         headings = {variable: variable.removeprefix(f"{section}/") for variable in samples}
         for variable, fact in samples.items():
-            if (unit := self._unit(fact)) and unit not in headings[variable]:
-                headings[variable] += f" ({unit})"
+            if fact.unit and fact.unit not in headings[variable]:
+                headings[variable] += f" ({fact.unit})"
         return self._pivot(title, facts, stubs, [headings[fact.variable] for fact in facts])
 
-    def _pivot(self, title: str, facts: Sequence[Fact], stubs: Sequence[str], headings: Sequence[Value]) -> Grid:
+    def _pivot(self, title: str, facts: Sequence[Fact], stubs: Sequence[str], headings: Sequence[Value]) -> Worksheet:
         """Each fact under its heading, on the row that its `stubs` name."""
         labelled = "sector" in stubs and any(self.labels.values())
         lines: defaultdict[tuple[Value, ...], list[dict[Value, Value]]] = defaultdict(lambda: [{}])
@@ -112,4 +105,4 @@ class ResultExport:
         require_room(title, len(lines), len(down) + len(across))
         rows = [[*key, *map(cells.get, across)] for key, alike in lines.items() for cells in alike]
         title = title[:1].upper() + title[1:].replace("_", " ").replace("/", ": ")
-        return Grid(title, title, [*down, *across], rows, len(down), note=self.source)
+        return Worksheet(title, title, [*down, *across], rows, len(down), note=self.source)

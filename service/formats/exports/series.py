@@ -5,7 +5,7 @@ from math import isnan
 from service.forecasting.panel import Panel
 from service.formats.exports.dataset_workbook import spelt
 from service.formats.exports.delimited import Value, csv_file
-from service.formats.exports.workbook import Grid, workbook_file
+from service.formats.exports.workbook import Worksheet, workbook_file
 from service.formats.panels.exported import CODES, MARK, TIDY_HEADER
 
 
@@ -24,4 +24,4 @@ def series_workbook(name: str, panel: Panel) -> bytes:
     rows: list[list[Value]] = [[CODES, *map(panel.transformations.get, panel.names)]] if panel.transformations else []
     for period, values in zip(panel.index, panel.values.tolist(), strict=True):
         rows.append([period, *(None if isnan(value) else value for value in values)])
-    return workbook_file([Grid("Series", name, ["period", *map(spelt, panel.names)], rows, note=MARK)])
+    return workbook_file([Worksheet("Series", name, ["period", *map(spelt, panel.names)], rows, note=MARK)])

@@ -19,7 +19,7 @@ _HEADER, _WIDEST, _WIDEST_FROZEN = 2, 100, 40
 
 
 @dataclass(frozen=True)
-class Grid:
+class Worksheet:
     """One sheet: a title, a note, a header, and rows whose first `stubs` cells name them.
 
     Without a `number_format`, each number gets one that suits its size.
@@ -85,30 +85,30 @@ class _Writer:
         elif value:
             sheet.write_string(row, column, value, self.style("@", **look))
 
-    def grid(self, sheet: Any, grid: Grid) -> None:
-        require_room(sheet.name, _HEADER + 1 + len(grid.rows), len(grid.header))
-        self.cell(sheet, 0, 0, grid.title, None, bold=True, font_size=13)
-        self.cell(sheet, 1, 0, grid.note, None, font_color="#555555")
-        for column, heading in enumerate(grid.header):
-            cells = [row[column] for row in grid.rows]
-            is_stub = column < grid.stubs
+    def worksheet(self, sheet: Any, worksheet: Worksheet) -> None:
+        require_room(sheet.name, _HEADER + 1 + len(worksheet.rows), len(worksheet.header))
+        self.cell(sheet, 0, 0, worksheet.title, None, bold=True, font_size=13)
+        self.cell(sheet, 1, 0, worksheet.note, None, font_color="#555555")
+        for column, heading in enumerate(worksheet.header):
+            cells = [row[column] for row in worksheet.rows]
+            is_stub = column < worksheet.stubs
             align = "left" if is_stub or any(isinstance(cell, str) for cell in cells) else "right"
             self.cell(sheet, _HEADER, column, heading, "0", bold=True, bg_color="#DDE5F0", bottom=1, align=align)
             for row, cell in enumerate(cells, _HEADER + 1):
-                self.cell(sheet, row, column, cell, "0" if is_stub else grid.number_format, align=align)
+                self.cell(sheet, row, column, cell, "0" if is_stub else worksheet.number_format, align=align)
             width = max(8, *map(_width, (heading, *cells)))
             sheet.set_column(column, column, min(width, _WIDEST_FROZEN if is_stub else _WIDEST) + 2)
-        sheet.freeze_panes(_HEADER + 1, grid.stubs)
+        sheet.freeze_panes(_HEADER + 1, worksheet.stubs)
         sheet.repeat_rows(_HEADER)
         sheet.set_landscape()
 
 
-def workbook_file(grids: Iterable[Grid]) -> bytes:
+def workbook_file(worksheets: Iterable[Worksheet]) -> bytes:
     content = io.BytesIO()
     book = xlsxwriter.Workbook(content, {"in_memory": True})
     # Excel keeps the name History for itself.
     writer, taken = _Writer(book), {"history"}
-    for grid in grids:
-        writer.grid(book.add_worksheet(_sheet_name(grid.name, taken)), grid)
+    for worksheet in worksheets:
+        writer.worksheet(book.add_worksheet(_sheet_name(worksheet.name, taken)), worksheet)
     book.close()
     return content.getvalue()
