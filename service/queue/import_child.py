@@ -52,7 +52,7 @@ def _options(asked: dict[str, Any], settings: Settings) -> ImportOptions:
 
 
 def _shown(report: Report) -> dict[str, Any]:
-    return {name: part for name, part in vars(report).items() if name != "warnings"}
+    return {name: getattr(report, name) for name in ("format", "files", "recognised", "left_out", "checks")}
 
 
 def _import_dataset(files: Files, asked: dict[str, Any], settings: Settings) -> dict[str, Any]:
