@@ -1,14 +1,19 @@
 """The pages, in a real browser against a real service."""
 
+import json
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.support.bodies import slow_lsvar
+from tests.support.http import WAIT, ended_job, listed_ids, post_dataset, submit
 from tests.support.service import SECTORAL, environment, eventually, running_service
 from tests.support.shared import shared_path
 
@@ -270,3 +275,63 @@ def test_the_pages_may_load_only_their_own_files(client):
         policy = client.get(path).headers["content-security-policy"]
         assert "default-src 'none'" in policy
         assert "unsafe" not in policy
+
+
+def post_every_example(client):
+    for path, operations in client.get("/openapi.json").json()["paths"].items():
+        content = operations.get("post", {}).get("requestBody", {}).get("content", {})
+        for example in content.get("application/json", {}).get("examples", {}).values():
+            assert client.post(path.format(id="example"), json=example["value"], headers=WAIT).is_success, path
+    readme = (Path(__file__).parents[2] / "README.md").read_text()
+    path, body = re.search(r"^curl .*?(/v1/\S+).*?-d '(.*?)'", readme, re.DOTALL | re.MULTILINE).groups()
+    assert client.post(path, json=json.loads(body), headers=WAIT).json()["status"] == "succeeded"
+
+
+def post_the_barest_and_oddest(client):
+    """Synthetic tables with no unit or labels, every form of method, and jobs that end badly or lose their source."""
+    for flows in ([[10]], [[10, 0], [0, 0]]):
+        table = {"year": 2016, "flows": flows, "output": [100, 0][: len(flows)]}
+        sectors = [{"code": code} for code in "ab"[: len(flows)]]
+        bare = {
+            "dataset_id": post_dataset(client, {"name": "Bare", "sectors": sectors, "tables": [table]}),
+            "horizon": 1,
+        }
+        ended_job(client, "projection", bare | {"macro": None, "known": None})
+    average = {"name": "average", "methods": [{"name": "no-change"}, {"name": "sectoral-module"}]}
+    asked = {"dataset_id": "example", "horizon": 1.0}
+    known = [{"year": 2017, "sector": client.get("/v1/datasets/example").json()["sectors"][0]["code"], "gva": 30_000}]
+    source = ended_job(client, "projection", asked | {"known": known})["id"]
+    ended_job(client, "analysis", {"projection_id": source, "year": 2017})
+    assert client.delete(f"/v1/jobs/{source}").is_success
+    ended_job(client, "projection", asked | {"method": average, "interval_level": 0.9999, "known": known})
+    ended_job(client, "backtest", asked | {"methods": ["no-change", average], "min_history": 27})
+    unfit = {"name": "system", "equations": ["x = c + x(-1)"]}
+    series = {"index": [f"2019-0{month}" for month in range(1, 8)], "columns": {"x": [1] * 7}}
+    ended_job(client, "backtest", {"series": series, "horizon": 1, "methods": ["no-change", unfit]})
+    # Too large to be tried at submission.
+    sums = list(range(1, 61))
+    hurried = {"matrix": (np.eye(60) * 99 + 1).tolist(), "row_sums": sums, "column_sums": sums[::-1]}
+    assert ended_job(client, "ras", hurried | {"max_iterations": 1})["status"] == "failed"
+    client.post(f"/v1/jobs/{submit(client, 'lsvar', slow_lsvar())}/cancel")
+    child = client.post(f"/v1/datasets/{bare['dataset_id']}/aggregate", json={"mapping": {"a": "all", "b": "all"}})
+    assert child.is_success, child.text
+    ended_job(client, "projection", bare | {"dataset_id": child.json()["id"]})
+    assert client.delete(f"/v1/datasets/{bare['dataset_id']}?cascade=true").is_success
+
+
+def test_every_page_opens_whatever_the_api_has_accepted(tab, tmp_path):
+    with running_service(tmp_path) as service:
+        client = service.client
+        post_every_example(client)
+        post_the_barest_and_oddest(client)
+        paths = ["", "import", "jobs", "compare", *(f"jobs/{job}" for job in listed_ids(client, "jobs"))]
+        for dataset in {"example", *listed_ids(client, "datasets")}:
+            paths += [f"datasets/{dataset}{page}" for page in ("", "/project", "/backtest")]
+        for job in client.get("/v1/projections").json()["items"]:
+            paths += [f"datasets/{job['dataset_id']}/project/{job['id']}", f"compare/{job['id']}/{job['id']}"]
+        for path in paths:
+            # The router catches a page's fault and shows it, so a silent console is not enough.
+            tab.page.evaluate("document.querySelector('main')?.replaceChildren()")
+            tab.open(service, path)
+            heading = tab.page.locator("main h1").first.inner_text()
+            assert heading != "This page cannot be shown", (path, tab.page.locator("main").inner_text())

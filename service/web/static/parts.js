@@ -32,7 +32,7 @@ export function outline({ sectors, years, unit, prices }) {
 export const horizonInput = (value) => el("input", { type: "number", min: 1, max: 100, required: true, value });
 
 export function levelField(level = 0.8) {
-  const input = el("input", { type: "number", min: 1, max: 99.9, step: "any", required: true, value: +(100 * level).toFixed(8) });
+  const input = el("input", { type: "number", min: 0, max: 100, step: "any", required: true, value: +(100 * level).toFixed(8) });
   return { node: field("Interval, %", input, "The chance that it holds the outcome."), read: () => input.valueAsNumber / 100 };
 }
 
@@ -83,8 +83,13 @@ export function datasetFinder() {
   return (id) => found.get(id) ?? found.set(id, get(`datasets/${id}`)).get(id);
 }
 
-export function describeProjection({ method, horizon, macro, known }) {
+// A job keeps its request as it was sent, so pages fill in what the service assumed.
+export const withDefaults = ({ method, macro, known, ...rest }) =>
+  ({ ...rest, method: method ?? { name: "auto" }, macro: macro ?? [], known: known ?? [] });
+
+export function describeProjection(request) {
+  const { method, horizon, macro, known } = withDefaults(request);
   const title = METHODS.find(([name]) => name === method.name)?.[1] ?? method.name;
-  const given = [macro?.length && "macro path", known?.length && plural(known.length, "known value")];
+  const given = [macro.length && "macro path", known.length && plural(known.length, "known value")];
   return [title, plural(horizon, "year"), ...given].filter(Boolean).join(", ");
 }

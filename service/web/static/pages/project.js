@@ -2,13 +2,13 @@ import { get, post } from "../api.js";
 import { el, field, fields, fill, form, note, row, select } from "../dom.js";
 import { knownValues } from "../known.js";
 import { macroGrid } from "../macro.js";
-import { datasetLink, horizonInput, levelField, METHODS, outline } from "../parts.js";
+import { datasetLink, horizonInput, levelField, METHODS, outline, withDefaults } from "../parts.js";
 
 // With `jobId`, the form starts from that job's request.
 export default async function project(_, id, jobId) {
   const dataset = await get(`datasets/${id}`);
   const last = await get(`datasets/${id}/tables/${dataset.years.at(-1)}`);
-  const earlier = jobId ? (await get(`jobs/${jobId}`)).request : { method: { name: "auto" }, horizon: 5 };
+  const earlier = withDefaults(jobId ? (await get(`jobs/${jobId}`)).request : { horizon: 5 });
 
   const isListed = METHODS.some(([name]) => name === earlier.method.name);
   const methods = isListed ? METHODS : [...METHODS, [earlier.method.name, earlier.method.name, "With the earlier projection's options."]];
@@ -18,8 +18,8 @@ export default async function project(_, id, jobId) {
   describe();
   const [horizon, level] = [horizonInput(earlier.horizon), levelField(earlier.interval_level)];
   const mark = select([["", "Ask when unclear"], [".", "Point: 1,234.5"], [",", "Comma: 1.234,5"]]);
-  const macro = macroGrid(last, horizon, mark, earlier.macro ?? []);
-  const known = knownValues(dataset, mark, earlier.known ?? []);
+  const macro = macroGrid(last, horizon, mark, earlier.macro);
+  const known = knownValues(dataset, mark, earlier.known);
 
   async function send() {
     const job = await post("jobs/projection", {
