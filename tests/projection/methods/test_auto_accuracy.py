@@ -16,6 +16,7 @@ from tests.support.economies import trending_economy
 from tests.support.scoring import scores
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("given", "ceiling"), [("nothing", 0.96), ("macro", 0.79), ("sector-gva", 0.53)])
 def test_the_scoreboard_stays_under_its_ceilings(service, given, ceiling):
     ratios, inside = scores(service.url, "scoreboard", given)
