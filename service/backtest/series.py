@@ -47,9 +47,8 @@ class SeriesTrials:
         if lost := [self.names[k] for k in np.flatnonzero(~np.isfinite(values).all(axis=0))]:
             detail = f"The method gave no forecast of {listing(lost)}. Name the others in `targets`."
             raise InputError("no_forecast", detail)
-        lower, upper = (
-            None if bound is None else bound[origin.rows][:, self.targets] for bound in (forecast.lower, forecast.upper)
-        )
+        cells = np.ix_(origin.rows, self.targets)
+        lower, upper = (None if bound is None else bound[cells] for bound in (forecast.lower, forecast.upper))
         shown = {"index": self.panel.index[origin.future], "values": values, "misallocation": None}
         terms = {"error": beyond_rounding(values - truth, truth), "covered": covered(lower, truth, upper)}
         return Trial(terms, shown, forecast.warnings)

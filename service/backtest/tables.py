@@ -115,8 +115,5 @@ class TableTrials:
             name: np.interp(years, [t.year for t in tables], [getattr(t, name).sum() for t in tables]).tolist()
             for name in ("gva", *names)
         }
-        return Assumptions(
-            tuple(
-                Macro(year, paths["gva"][h], {name: paths[name][h] for name in names}) for h, year in enumerate(years)
-            )
-        )
+        rows = (Macro(year, paths["gva"][h], {name: paths[name][h] for name in names}) for h, year in enumerate(years))
+        return Assumptions(tuple(rows))

@@ -142,19 +142,17 @@ def _in_sample(found: in_sample.InSample) -> dict[str, Any]:
 
 
 def run(request: BacktestRequest, inputs: Inputs) -> Outcome:
-    methods, warnings = _methods(request), list[Notice]()
+    methods, cuts, warnings = _methods(request), _plan(request, inputs)[0], list[Notice]()
     trials: TableTrials | SeriesTrials
     fit: Callable[[Any], in_sample.InSample]
     if request.dataset_id:
         dataset = inputs.dataset(request.dataset_id)
-        cuts = origins(dataset.years, dataset.years, request.horizon, request.min_history)
         trials = TableTrials(dataset, request.given, request.interval_level)
         trials.require_shares(cuts[0])
         names, measure, fit = dataset.codes, trials.measure, partial(in_sample.of_tables, dataset=dataset)
         warnings += trials.warnings(cuts)
     else:
         panel = inputs.asked_panel(request.series_id, request.series)
-        cuts = origins(panel.index, positions(panel.index), request.horizon, request.min_history)
         trials = SeriesTrials(panel, request.normalize, request.interval_level, _targets(request, panel.names))
         names, measure, fit = trials.names, "value", partial(in_sample.of_series, panel=panel)
     comparison = compare(trials, methods, cuts, inputs.progress)
