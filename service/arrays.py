@@ -1,4 +1,4 @@
-"""Array types, their containers, and the one division that every layer needs."""
+"""Array types, their containers, and the arithmetic that keeps rounding error from deciding anything."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
@@ -28,6 +28,11 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, undefined: float = 0.0) 
 def beyond_rounding(difference: ArrayLike, scale: ArrayLike) -> Array:
     """`difference`, or 0 where it is only the rounding of numbers as large as `scale`. Its sign can be trusted."""
     return np.where(np.abs(difference) < 1e-12 * np.abs(scale), 0.0, np.asarray(difference, dtype=np.float64))
+
+
+def first_least(values: Array, margin: float) -> int:
+    """The position of the smallest value that is not NaN. Those within `margin` of it tie, and the first one wins."""
+    return int((values <= np.fmin.reduce(values) + margin).argmax())
 
 
 def _brief(value: Any) -> str:

@@ -144,7 +144,7 @@ _TABLE_TESTS: dict[str, tuple[Callable[[Table], bool], str]] = {
         "In {years}, `flows` look like technical coefficients. If they are, multiply each column by its output.",
     ),
     "inputs_exceed_output": (
-        lambda table: table.flows.sum() >= table.output.sum(),
+        lambda table: table.flows.sum() >= (1 - 1e-12) * table.output.sum(),
         "In {years}, total flows reach total output. Check that `flows` and `output` are in the same unit.",
     ),
     "inputs_out_of_balance": (

@@ -1,10 +1,11 @@
 """The static Leontief model, Q = AQ + NY."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 
-from service.arrays import Array, array_record
+from service.arrays import Array, array_record, denoised
 from service.errors import InputError, listing
 
 # Nearer to singular than this, a solution would be mostly rounding error.
@@ -37,13 +38,13 @@ def require_productive(coefficients: Array, codes: Sequence[str], pointer: str |
                 return
 
     roots, vectors = np.linalg.eig(coefficients)
-    if np.abs(roots).max() < 1 - _MARGIN:
+    if (radius := np.abs(roots).max()) < 1 - _MARGIN:
         return
-    nearest = int(np.abs(roots - 1).argmin())
-    singular = abs(roots[nearest] - 1) <= _MARGIN
-    root = nearest if singular else int(np.abs(roots).argmax())
-    # The eigenvector tells which of the sectors that use up their output take part in the failing loop.
-    involved = np.abs(vectors[:, root]) > _MARGIN
+    # Rounding splits a repeated root of 1 by far more than it moves a single one.
+    ones = np.abs(roots - 1) <= 1e-6
+    failing = ones if ones.any() else np.abs(roots) >= (1 - _MARGIN) * radius
+    # The eigenvectors tell which of the sectors that use up their output take part in the failing loops.
+    involved = (np.abs(vectors[:, failing]) > _MARGIN).any(axis=1)
     heavy = involved & (reach >= 1 - _MARGIN)
     named = listing(
         [f"{codes[j]} ({reach[j]:.6g})" for j in np.flatnonzero(heavy if heavy.any() else involved).tolist()]
@@ -52,20 +53,17 @@ def require_productive(coefficients: Array, codes: Sequence[str], pointer: str |
         f"The inputs of these sectors, per unit of output, use up all that they make: {named}. "
         "Check that each column holds flows divided by that sector's output."
     )
-    if singular:
+    if ones.any():
         raise InputError("singular_matrix", f"I - A is singular, so output has no unique solution. {cause}", pointer)
-    raise InputError(
-        "unproductive_matrix",
-        f"The spectral radius of A is {abs(roots[root]):.6g}; it must be below 1. {cause}",
-        pointer,
-    )
+    detail = f"The spectral radius of A is {radius:.6g}; it must be below 1. {cause}"
+    raise InputError("unproductive_matrix", detail, pointer)
 
 
 def refuse_flows(coefficients: Array, codes: Sequence[str], pointer: str | None = None) -> None:
     """Refuse an A (n, n) in which a cell and most column sums are above 1."""
     # Real tables have a few columns that sum past 1 (negative value added), but never most of them.
-    over = np.count_nonzero(coefficients.sum(axis=0) > 1)
-    if coefficients.max() > 1 and 2 * over > np.count_nonzero(coefficients.any(axis=0)):
+    over = np.count_nonzero(coefficients.sum(axis=0) > 1 + _MARGIN)
+    if coefficients.max() > 1 + _MARGIN and 2 * over > np.count_nonzero(coefficients.any(axis=0)):
         row, column = divmod(int(coefficients.argmax()), len(codes))
         raise InputError(
             "flows_as_coefficients",
@@ -107,11 +105,10 @@ def solve(
         system[sector, sector] += 1
         demand[sector] = 0
     output = _solve(system, demand)
-    for sector, share in (pinned or {}).items():
-        if share == 0:
-            output[sector] = 0
+    output = denoised(output, np.abs(output).max())
+    output[[sector for sector, share in (pinned or {}).items() if share == 0]] = 0
 
-    value_added = output * (1 - coefficients.sum(axis=0) - other_input_share)
+    value_added = output * denoised(1 - coefficients.sum(axis=0) - other_input_share, 1.0)
     unit_gva = value_added.sum()
     if not unit_gva > _MARGIN * np.abs(value_added).sum():
         raise InputError(
@@ -124,12 +121,10 @@ def solve(
 
 
 def _solve(system: Array, right: Array) -> Array:
-    try:
+    with suppress(np.linalg.LinAlgError):
         solution = np.asarray(np.linalg.solve(system, right), dtype=np.float64)
-    except np.linalg.LinAlgError:
-        pass
-    else:
-        if np.isfinite(solution).all():
+        # Rounding may leave a singular matrix a tiny pivot, and then the solution is enormous.
+        if np.abs(solution).max() <= 1e13 * np.abs(right).max():
             return solution
     raise InputError(
         "singular_matrix",

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, first_least
 from service.errors import InputError, listing
 from service.forecasting.forecaster import Forecast, Task, require_complete, require_history
 from service.forecasting.panel import Panel, Period
@@ -55,13 +55,10 @@ class SegmentedTrend:
         anchor = task.in_projection if self.anchor is None else self.anchor
         paths, widths = np.empty((len(time), count)), np.empty((task.horizon, count))
         shifts, models = np.zeros(count), dict[str, dict[str, Any]]()
+        given = sorted(map(panel.index.index, self.knots or ()))
         for k, name in enumerate(panel.names):
             series = panel.values[:, k]
-            knots = (
-                self._chosen(time[:periods], series)
-                if self.knots is None
-                else sorted(map(panel.index.index, self.knots))
-            )
+            knots = self._chosen(time[:periods], series) if self.knots is None else given
             design = _design(time, self.degree, time[knots])
             coefficients, _, rank, _ = np.linalg.lstsq(design[:periods], series, rcond=1e-12)
             if rank < design.shape[1]:
@@ -72,15 +69,14 @@ class SegmentedTrend:
             shifts[k] = residuals[-1] * anchor
             if task.interval_level is not None:
                 widths[:, k] = _half_widths(design, residuals, anchor, task.interval_level)
+            parameters = len(coefficients) + len(knots) * (self.knots is None)
             models[name] = {
                 "method": "segmented-trend",
                 "degree": self.degree,
                 "knots": [panel.index[position] for position in knots],
                 "intercept": coefficients[0],
                 "coefficients": coefficients[1:],
-                "bic": _bic(
-                    float(residuals @ residuals), series, len(coefficients) + len(knots) * (self.knots is None)
-                ),
+                "bic": _bic(float(residuals @ residuals), series, parameters),
                 "shift": shifts[k],
             }
             task.progress((k + 1) / count)
@@ -112,7 +108,7 @@ class SegmentedTrend:
         return best
 
     def _best_knot(self, time: Array, series: Array, others: list[int]) -> tuple[int, float] | None:
-        """The place that lowers the sum of squares most, and that sum; None where there is no room."""
+        """The place that lowers the sum of squares most, the earliest of equals, and that sum; None without room."""
         positions = np.arange(len(time))
         ends = np.array([0, len(time) - 1, *others])
         places = positions[(np.abs(positions[:, None] - ends) >= self.degree + _SPARE - 1).all(axis=1)]
@@ -123,7 +119,8 @@ class SegmentedTrend:
         terms, residuals = terms - basis @ (basis.T @ terms), series - basis @ (basis.T @ series)
         slopes = (residuals @ terms) / np.maximum((terms**2).sum(axis=0), 1e-300)
         squares = ((residuals[:, None] - terms * slopes) ** 2).sum(axis=0)
-        return int(places[squares.argmin()]), float(squares.min())
+        best = first_least(np.sqrt(squares), 1e-12 * float(np.linalg.norm(series)))
+        return int(places[best]), float(squares.min())
 
 
 def _bic(squares: float, series: Array, parameters: int) -> float:

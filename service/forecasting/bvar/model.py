@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from service.arrays import Array, Mask, array_record, ratio
+from service.arrays import Array, Mask, array_record, denoised, ratio
 from service.errors import InputError
 from service.forecasting.bvar.posterior import Posterior, posterior
 from service.forecasting.bvar.prior import Prior
@@ -50,7 +50,7 @@ class ScaledHistory:
         values = (history - centre) * moves / unit
         columns = np.concatenate([_lagged(values, lags), values[lags:, None]], axis=1).transpose(2, 0, 1)
         on_terms = np.linalg.solve(past.T @ past, past.T) @ columns
-        rest = columns - past @ on_terms
+        rest = denoised(columns - past @ on_terms, (np.abs(history).max(axis=0) / unit)[:, None, None])
         moments = rest[..., :-1].mT @ rest
         slopes = np.linalg.pinv(moments[..., :-1], 1e-13, hermitian=True) @ moments[..., -1:]
         residuals, fixed = (part[..., -1] - (part[..., :-1] @ slopes)[..., 0] for part in (rest, on_terms))

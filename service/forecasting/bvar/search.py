@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from service.arrays import Array, Progress, ratio
+from service.arrays import Array, Progress, first_least, ratio
 from service.errors import InputError
 from service.forecasting.bvar.model import ScaledHistory, VectorAutoregression
 from service.forecasting.bvar.prior import Prior
@@ -60,7 +60,7 @@ class Search:
             return table[-1]
 
         def choose(rows: list[dict[str, Any]]) -> int:
-            best = int(np.nan_to_num([row["mean_u"] for row in rows], nan=np.inf).argmin())
+            best = first_least(np.array([row["mean_u"] for row in rows]), 1e-9)
             rows[best]["chosen"] = True
             return best
 

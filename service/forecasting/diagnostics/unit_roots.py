@@ -28,9 +28,10 @@ def dickey_fuller(sample: Array, form: str, max_lags: int | None) -> dict[str, A
     most = int(min(periods / 3, 12) * (periods / 100) ** 0.25) if max_lags is None else max_lags
     most = min(most, periods // 2 - max(list(FORMS).index(form), 1) - 1)
     with _quietly():
-        test = adfuller(sample, most, FORMS[form], "BIC", store=True, result_object=True).resstore
-    regression = test.resols
-    if regression.ssr <= ROUNDING**2 * periods or regression.model.rank < len(regression.params):
+        test = adfuller(sample, most, FORMS[form], "BIC", regresults=True, result_object=True).resstore
+    # If the longest regression is exact or collinear, rounding chose the lags.
+    longest = test.autolag_results[max(test.autolag_results)]
+    if longest.ssr <= ROUNDING**2 * periods or np.linalg.cond(longest.model.exog) > 1 / ROUNDING:
         raise NotApplicableError(_EXACT)
     return _result(test.adfstat, form, test.usedlag, test.nobs)
 
@@ -51,13 +52,13 @@ def phillips_perron(sample: Array, form: str, bandwidth: int | None) -> dict[str
 
 def _prepared(sample: Array, form: str) -> tuple[Array, Array]:
     """The sample, centred where a constant makes that harmless, and the residuals of Δy on y(-1) and the form."""
-    if form != "none":
-        sample = (sample - sample.mean()) / np.ptp(sample)
+    centre, unit = (0.0, 1.0) if form == "none" else (sample.mean(), np.ptp(sample))
+    sample = (sample - centre) / unit
     time = np.linspace(0, 1, len(sample) - 1)[:, None]
     design, changes = np.column_stack([sample[:-1], time ** np.arange(list(FORMS).index(form))]), np.diff(sample)
     coefficients, _, rank, _ = np.linalg.lstsq(design, changes, rcond=ROUNDING)
     residuals = changes - design @ coefficients
-    if rank < design.shape[1] or np.abs(residuals).max() <= ROUNDING:
+    if rank < design.shape[1] or np.abs(residuals).max() * unit <= ROUNDING:
         raise NotApplicableError(_EXACT)
     return sample, residuals
 

@@ -6,6 +6,7 @@ The series run along the last axis of every array, so that each NumPy call works
 import numpy as np
 
 from service.arrays import Array, Mask, array_record
+from service.forecasting.lsvar.stability import is_stable
 
 # Variation below this share of a series' largest value is rounding error.
 RANK_TOLERANCE = 1e-11
@@ -15,12 +16,13 @@ RANK_TOLERANCE = 1e-11
 class Fits:
     """Entry m is the fit of order `longest - m`.
 
-    Shapes: `intercepts` and `full_rank` (orders, k); `coefficients` (orders, longest, k), lag 1 first, padded with 0.
+    Shapes: `coefficients` (orders, longest, k), lag 1 first, padded with 0; the others (orders, k).
     """
 
     intercepts: Array
     coefficients: Array
     full_rank: Mask
+    stable: Mask
 
 
 def fit_orders(values: Array, longest: int, orders: int) -> Fits:
@@ -43,7 +45,9 @@ def fit_orders(values: Array, longest: int, orders: int) -> Fits:
         order = np.arange(orders)
         coefficients = solved[order[:, None], order[:, None] + np.arange(1, longest + 1)]
         intercepts = solved[order, order] * size + mean * (1 - coefficients.sum(axis=1))
-    return Fits(intercepts, coefficients, smallest_pivot > RANK_TOLERANCE)
+        # The less a series varies, the further its own rounding moves a root of 1.
+        stable = is_stable(coefficients, 1e-14 / smallest_pivot)
+    return Fits(intercepts, coefficients, smallest_pivot > RANK_TOLERANCE, stable)
 
 
 def _triangles(values: Array, longest: int, orders: int) -> list[Array]:

@@ -1,16 +1,16 @@
 """The longest stable autoregression (Dobrescu 2018, I.6.1), which is univariate despite its name."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from service.arrays import Array, Progress, array_record
+from service.arrays import Array, Mask, Progress, array_record
 from service.errors import InputError, Notice, json_pointer, listing
 from service.forecasting.forecaster import Forecast, Task, require_complete, require_history
 from service.forecasting.lsvar.autoregression import RANK_TOLERANCE, fit_orders
-from service.forecasting.lsvar.stability import is_stable, largest_roots
+from service.forecasting.lsvar.stability import largest_roots
 from service.forecasting.panel import Panel, Period, varies
 from service.forecasting.periods import require_consecutive
 from service.forecasting.uncertainty import autoregression_margin, random_walk_margin
@@ -28,6 +28,7 @@ class _Chosen:
     lags: Positions
     intercepts: Array
     coefficients: Array
+    stable: Mask
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class Lsvar:
                 }
                 for k, (name, lags, intercept, root) in enumerate(described)
             },
-            warnings=tuple(self._warnings(panel, models.lags, roots)),
+            warnings=tuple(self._warnings(panel, models, roots)),
             fitted=_fitted(panel.values, models, recursion) if task.in_sample else None,
         )
 
@@ -93,7 +94,7 @@ class Lsvar:
         given = np.array([self.lags.get(name, -1) for name in panel.names]) if self.lags else np.full(count, -1)
         longest = self._longest(periods)
         room = max(longest, int(given.max()), 1)
-        models = _Chosen(np.zeros(count, dtype=np.intp), np.zeros(count), np.zeros((room, count)))
+        models = _Chosen(np.zeros(count, dtype=np.intp), np.zeros(count), np.zeros((room, count)), np.ones(count, bool))
         for order in range(longest, 0, -_ORDERS_AT_ONCE):
             searching = np.flatnonzero((given < 0) & (models.lags == 0))
             _choose(models, panel.values, searching, order, min(order, _ORDERS_AT_ONCE), stable_only=True)
@@ -106,16 +107,16 @@ class Lsvar:
                 f"{panel.names[k]} varies too little to estimate {given[k]} lags. Ask for fewer, or leave it to lsvar.",
                 json_pointer("lags", panel.names[k]),
             )
-        return _Chosen(models.lags, models.intercepts, models.coefficients[: max(models.lags.max(), 1)])
+        return replace(models, coefficients=models.coefficients[: max(models.lags.max(), 1)])
 
-    def _warnings(self, panel: Panel, lags: Positions, roots: Array) -> Iterator[Notice]:
-        for k in np.flatnonzero(lags == 0):
+    def _warnings(self, panel: Panel, models: _Chosen, roots: Array) -> Iterator[Notice]:
+        for k in np.flatnonzero(models.lags == 0).tolist():
             name, series = panel.names[k], panel.values[:, k]
             if name not in self.lags and varies(series, RANK_TOLERANCE):
                 yield Notice("no_stable_model", f"{name} has no stable autoregression, so its last value is repeated.")
         for name, asked in self.lags.items():
-            if (root := roots[panel.names.index(name)]) >= 1:
-                message = f"{name} is unstable with the {asked} lags asked for: its largest root is {root:.4g}."
+            if not models.stable[k := panel.names.index(name)]:
+                message = f"{name} is unstable with the {asked} lags asked for: its largest root is {roots[k]:.4g}."
                 yield Notice("unstable_model", message)
 
 
@@ -125,10 +126,10 @@ def _choose(models: _Chosen, values: Array, series: Positions, longest: int, ord
     for start in range(0, len(series), batch):
         part = series[start : start + batch]
         fits = fit_orders(values.take(part, axis=1), longest, orders)
-        acceptable = fits.full_rank & is_stable(fits.coefficients) if stable_only else fits.full_rank
+        acceptable = fits.full_rank & fits.stable if stable_only else fits.full_rank
         found = np.flatnonzero(acceptable.any(axis=0))
         first, chosen = acceptable.argmax(axis=0)[found], part[found]
-        models.lags[chosen] = longest - first
+        models.lags[chosen], models.stable[chosen] = longest - first, fits.stable[first, found]
         models.intercepts[chosen] = fits.intercepts[first, found]
         models.coefficients[:longest, chosen] = fits.coefficients[first, :, found].T
 

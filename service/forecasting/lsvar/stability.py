@@ -5,16 +5,17 @@ import numpy as np
 from service.arrays import Array, Mask
 
 # A unit root, as in a straight line, must not pass as stable by a rounding error.
-_MARGIN = 1e-9
+STABLE_BELOW = 1 - 1e-9
 _SQUARINGS = 44
 _LONGEST_SQUARED = 16
 
 
-def is_stable(coefficients: Array) -> Mask:
+def is_stable(coefficients: Array, error: Array | float = 0.0) -> Mask:
     """Whether every root is strictly inside the unit circle, by the Schur-Cohn recursion.
 
     That holds when each reflection coefficient κ = φp has |κ| < 1, stepping down by φj ← (φj + κ·φ(p-j)) / (1 - κ²).
-    `coefficients` has shape (orders, p, k), and entry m has at most p - m lags. The answer has shape (orders, k).
+    `coefficients` has shape (orders, p, k), and entry m has at most p - m lags. The answer has shape (orders, k),
+    as has `error`, by which rounding may have moved the coefficients.
     """
     stepped = coefficients.copy()
     longest = stepped.shape[1]
@@ -23,7 +24,7 @@ def is_stable(coefficients: Array) -> Mask:
             active = stepped[: longest - last]
             reflection, rest = active[:, last : last + 1], active[:, :last]
             np.divide(rest + reflection * rest[:, ::-1], 1 - reflection * reflection, out=rest)
-        return np.asarray(np.abs(stepped).max(axis=1) < 1 - _MARGIN)
+        return np.asarray(np.abs(stepped).max(axis=1) < STABLE_BELOW - error)
 
 
 def largest_roots(coefficients: Array) -> Array:

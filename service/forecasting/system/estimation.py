@@ -54,8 +54,7 @@ def padded(blocks: Sequence[Array]) -> Array:
 def _precision(samples: Sequence[EquationSample], covariance: Array, residuals: Array, estimator: str) -> Array:
     """Σ⁻¹, refused where the residuals themselves are dependent."""
     sizes = np.linalg.norm(residuals, axis=0)
-    faulty = sizes <= 1e-12 * np.array([np.linalg.norm(own.dependent) for own in samples]) + 1e-120
-    if not faulty.any():
+    if not (faulty := sizes <= 1e-120).any():
         scaled = residuals / sizes
         roots, vectors = np.linalg.eigh(scaled.T @ scaled)
         faulty = (np.abs(vectors[:, roots < 1e-10]) > 1e-4).any(axis=1)
@@ -90,7 +89,7 @@ def estimate(
     coefficients = restore @ np.concatenate([own.basis.T @ own.dependent for own in samples])
 
     def residuals() -> list[Array]:
-        return [own.dependent - own.design @ coefficients[part] for own, part in zip(samples, parts, strict=True)]
+        return [own.residuals(coefficients[part]) for own, part in zip(samples, parts, strict=True)]
 
     errors = padded(residuals())
     if estimator in ("sur", "3sls"):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, denoised
 
 # Derivatives by (series, lag).
 Slopes = dict[tuple[str, int], Any]
@@ -42,6 +42,14 @@ class Node:
         if self.kind == "series":
             return columns[self.name][rows - self.lag]
         return _FUNCTIONS[self.kind](*(part.value(columns, rows) for part in self.parts))
+
+    def history(self, columns: Mapping[str, Array], rows: Any) -> Array:
+        """The values in `rows`, made exactly 0 or constant if they are so but for the rounding of the series read."""
+        values, slopes = np.asarray(self.value(columns, rows)), Slopes()
+        self.add_slopes(columns, rows, 1.0, slopes)
+        size = sum(np.abs(slope * columns[name][rows - lag]) for (name, lag), slope in slopes.items())
+        flat = (level for level in (0.0, values.mean()) if not denoised(values - level, size).any())
+        return np.full_like(values, next(flat, values))
 
     def add_slopes(self, columns: Mapping[str, Array], rows: Any, weight: Any, slopes: Slopes) -> None:
         """Add `weight` times the derivatives to `slopes`, by the chain rule."""

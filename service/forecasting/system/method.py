@@ -9,6 +9,7 @@ import numpy as np
 from service.arrays import Array, Mask
 from service.errors import InputError, Notice, json_pointer, listing
 from service.forecasting.forecaster import Forecast, Task, require_complete, require_history
+from service.forecasting.lsvar.stability import STABLE_BELOW
 from service.forecasting.panel import Panel, Period
 from service.forecasting.periods import continue_index, require_consecutive
 from service.forecasting.system.estimation import INSTRUMENTED, EquationFit, estimate, no_equations
@@ -17,9 +18,6 @@ from service.forecasting.system.grammar import parse_equation, parse_system, wri
 from service.forecasting.system.samples import require_instruments, require_observations, with_constant
 from service.forecasting.system.solution import EstimatedSystem, ForecastErrors
 from service.forecasting.system.summary import comparison, described
-
-# A unit root must not pass as stable by a rounding error.
-_STABLE_BELOW = 1 - 1e-9
 
 
 @dataclass(frozen=True)
@@ -91,7 +89,7 @@ class System:
         else:
             for step in range(task.horizon):
                 path[periods + step] = task.normalized(path[periods + step], step + 1)
-        if root >= _STABLE_BELOW:
+        if root >= STABLE_BELOW:
             message = (
                 f"The estimated system is unstable: its largest root has modulus {root:.4g}, so shocks do not die "
                 "out. Distrust all but the first periods, or change the equations."
@@ -101,7 +99,7 @@ class System:
         summary = {
             "estimator": self.estimator,
             "largest_root": root,
-            "stable": None if np.isnan(root) else root < _STABLE_BELOW,
+            "stable": None if np.isnan(root) else root < STABLE_BELOW,
             "comparison": [] if task.in_projection else comparison(panel, stated, instruments),
         }
         lower, upper = (None, None) if task.interval_level is None else (values - widths, values + widths)

@@ -25,6 +25,11 @@ class EquationSample:
     basis: Array
     triangle: Array
 
+    def residuals(self, coefficients: Array) -> Array:
+        """Exactly 0 for a fit that is exact but for rounding."""
+        left = self.dependent - self.design @ coefficients
+        return np.asarray(left * (np.linalg.norm(left) > 1e-12 * np.linalg.norm(self.dependent)))
+
 
 def _first_row(panel: Panel, terms: Sequence[Term]) -> int:
     """The first row in which every term has its lags. Blanks may only lead a series."""
@@ -40,7 +45,7 @@ def _first_row(panel: Panel, terms: Sequence[Term]) -> int:
 def _evaluated(panel: Panel, terms: Sequence[Term], start: int, pointer: str | None) -> Array:
     columns, rows = dict(zip(panel.names, panel.values.T, strict=True)), np.arange(start, len(panel.index))
     with np.errstate(all="ignore"):
-        values = np.column_stack([term.node.value(columns, rows) for term in terms])
+        values = np.column_stack([term.node.history(columns, rows) for term in terms])
     for row, k in np.argwhere(~(np.abs(values) <= 1e120))[:1]:
         detail = (
             f"`{terms[k].text}` is undefined or too large in {panel.index[start + row]}, as with the log of a value "

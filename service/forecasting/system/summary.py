@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from service.arrays import ratio
 from service.errors import InputError
 from service.forecasting.panel import Panel
 from service.forecasting.system.estimation import INSTRUMENTED, PLAIN, EquationFit, estimate
@@ -27,7 +28,7 @@ def described(fit: EquationFit) -> dict[str, Any]:
     from scipy.special import stdtr
 
     errors = np.sqrt(np.diag(fit.covariance))
-    ratios = fit.coefficients / errors
+    ratios = ratio(fit.coefficients, errors, np.nan)
     fields = ("term", "coefficient", "standard_error", "t_statistic", "p_value")
     rows = zip(fit.terms, fit.coefficients, errors, ratios, 2 * stdtr(fit.freedom, -np.abs(ratios)), strict=True)
     return {

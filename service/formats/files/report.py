@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from service.arrays import first_least
 from service.errors import Notice
 
 
@@ -68,7 +69,7 @@ class Report:
             return True
         size = np.abs(theirs)
         excess = np.abs(ours - theirs) - (1e-3 * size + 1e-6 * np.nansum(size) + rounding)
-        worst = int(np.nanargmax(excess if np.nanmax(excess) > 0 else np.abs(ours - theirs)))
+        worst = first_least(-excess if np.nanmax(excess) > 0 else -np.abs(ours - theirs), 1e-13 * np.nanmax(size))
         balanced = bool(excess[worst] <= 0)
         sector = codes[worst] if codes else None
         self.checks.append(Check(year, identity, balanced, sector, float(ours[worst]), float(theirs[worst])))

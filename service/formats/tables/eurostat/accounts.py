@@ -174,7 +174,7 @@ def _report_gaps(
         message = f"In {year}, {gaps:,} of {flows.size:,} flows are suppressed or missing, and count as zero."
         stated = grid.cells.get(("TOTAL", "TOTAL"), np.nan)
         stated = float(np.nansum(grid.row("TOTAL"))) if math.isnan(stated) else stated
-        if stated > 0 and (short := stated - table.flows.sum()) > 0:
+        if stated > 0 and (short := stated - table.flows.sum()) > 1e-12 * stated:
             message += f" The table is {short:,.6g} ({short / stated:.2%}) short of its own total, {stated:,.7g}."
         report.warn(Notice("suppressed_cells", message, year))
     elif gaps:

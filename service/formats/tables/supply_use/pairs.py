@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from service.arrays import Array, array_record
+from service.arrays import Array, array_record, denoised
 from service.economy.supply_use import SupplyUse
 from service.economy.tables import FINAL_USES
 from service.errors import InputError, Notice, listing
@@ -125,7 +125,7 @@ class Pair:
             stated = self.inputs() + value_added
         elif np.isnan(stated).any() or np.allclose(stated, self.use.sum(axis=0)):
             return None
-        return float(np.abs(stated - output).sum())
+        return float(np.abs(denoised(stated - output, output)).sum())
 
 
 def match(supply: Rectangle, use: Rectangle, supply_title: str, use_title: str) -> Pair:
@@ -155,7 +155,7 @@ def _valuation(pair: Pair, supplied: Array, uses: Array, report: Report) -> Arra
     if "valuation" not in pair.supply_columns:
         return None
     valuation = np.sum([line for _, line in pair.supply_columns["valuation"]], axis=0)
-    if np.abs(uses - supplied - valuation).sum() >= np.abs(uses - supplied).sum():
+    if np.abs(uses - supplied - valuation).sum() >= (1 - 1e-9) * np.abs(uses - supplied).sum():
         return None
     message = (
         "The use table is at purchasers' prices, so flows and final uses include margins and taxes on products, and "
