@@ -1,4 +1,12 @@
-"""Merge a dataset's sectors into fewer."""
+"""Merge a dataset's sectors into fewer.
+
+    Z* = S·Z·S',   x* = S·x
+
+Z is a matrix of flows and x a vector, such as output. S[k, i] is 1 if sector i belongs to target k, and otherwise 0.
+Flows are added, never coefficients, so every total is kept.
+
+Source: Miller and Blair (2009), section 4.9.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -18,10 +26,9 @@ _MOST_NAMED = 30
 def aggregate(
     dataset: Dataset, *, scheme: str | None = None, mapping: Mapping[str, str] | None = None
 ) -> tuple[Dataset, list[Notice]]:
-    """Z* = S Z S' for every matrix and x* = S x for every vector (Miller and Blair 2009, section 4.9).
+    """Add up every matrix and vector by target. The dataset keeps its name.
 
-    S has shape (k, n), with a 1 where a sector belongs to a target. `mapping` gives a code its target: alone, for
-    every code; beside `scheme`, for the codes that it names. The dataset keeps its name.
+    `mapping` gives a code its target: alone, for every code; beside `scheme`, for the codes that it names.
     """
     if scheme is None and not mapping:
         raise InputError("no_aggregation", f"Give a `scheme` ({listing(list(SCHEMES))}) or a `mapping`.", "/scheme")

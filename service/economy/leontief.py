@@ -1,4 +1,13 @@
-"""The static Leontief model, Q = AQ + NY."""
+"""The static Leontief model: the output that a given final output calls for.
+
+    Q = AQ + NY,   so   Q = (I - A)⁻¹·NY
+
+Q is each sector's output. A[i, j] is what sector j buys from sector i per unit of its own output, so AQ is what the
+sectors use up, and NY, final output, is what is left. (I - A)⁻¹ = I + A + A² + ... adds the inputs, the inputs to those
+inputs, and so on. The sum converges, and A is called productive, when every eigenvalue of A is below 1 in modulus.
+
+Source: Miller and Blair (2009), chapter 2; the symbols are Dobrescu's (2018).
+"""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress

@@ -1,4 +1,13 @@
-"""Balance a matrix to given row and column sums: RAS, and GRAS when cells are negative."""
+"""Balance a matrix to given row and column sums: RAS, and GRAS when cells are negative.
+
+    x[i, j] = r[i]·m[i, j]·s[j],   with   Σj x[i, j] = u[i]   and   Σi x[i, j] = v[j]
+
+m is the starting matrix, u and v are the target sums, and r and s are the positive multipliers that are sought. Of all
+matrices with those sums, x is the nearest to m in cross-entropy. GRAS divides a negative cell by r[i]·s[j] instead, so
+every cell keeps its sign. `scaling` finds r and s, and `reachability` says why there may be none.
+
+Sources: Miller and Blair (2009), chapter 7; Junius and Oosterhaven (2003).
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Literal
@@ -43,10 +52,10 @@ def ras(
     row_names: Sequence[str] | None = None,
     column_names: Sequence[str] | None = None,
 ) -> Balanced:
-    """Find x[i, j] = r[i]·m[i, j]·s[j] with the given sums (Stone; Dobrescu 2018). Shapes (m, n), (m,) and (n,).
+    """Scale `matrix` (m, n) to `row_sums` (m,) and `column_sums` (n,).
 
-    A negative cell is divided by r[i]·s[j] instead (GRAS: Junius and Oosterhaven 2003). `fixed` cells take the given
-    values, and the others are balanced to what remains. `rescale` scales the column sums to the total of the row sums.
+    `fixed` cells take the given values, and the others are balanced to what remains. `rescale` scales the column sums
+    to the total of the row sums.
     Raises `InputError` with the code `unequal_totals`, `unreachable_margins` or `not_converged`.
     """
     wording = Wording(row_names, column_names, bool(fixed))

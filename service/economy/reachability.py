@@ -1,4 +1,9 @@
-"""Whether margins can be reached by scaling cells, which keeps every zero and every sign."""
+"""Whether margins can be reached by scaling cells, which keeps every zero and every sign.
+
+Think of row i as sending its target u[i] to the columns through its positive cells, and of column j as taking v[j].
+Rows R that reach only the columns C can be balanced only if Σ u[R] ≤ Σ v[C]. If that holds for every R, and the totals
+agree, a matrix with those sums exists (Gale 1957).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,14 @@
-"""Symmetric tables from supply and use tables (Eurostat Manual of Supply, Use and Input-Output Tables, chapter 11)."""
+"""Symmetric tables from supply and use tables.
+
+    Model D, industry by industry:   Z = V·q̂⁻¹·U
+    Model B, product by product:     Z = U·ĝ⁻¹·V
+
+V[i, p] is what industry i makes of product p, and U[p, i] what it uses of it. q is output by product, g is output by
+industry, and a hat makes a diagonal matrix. Model D shares each use of a product among its makers. Model B shares each
+industry's inputs among its products. Neither creates a negative flow.
+
+Source: Eurostat Manual of Supply, Use and Input-Output Tables (2008), chapter 11.
+"""
 
 from collections.abc import Mapping
 from dataclasses import field

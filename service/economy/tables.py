@@ -1,4 +1,13 @@
-"""Labelled input-output tables. Vectors follow the dataset's sector order."""
+"""Labelled input-output tables. Vectors follow the dataset's sector order.
+
+    Along a row:     Q = Z·1 + NY
+    Down a column:   Q = Z'·1 + GVA + other inputs
+
+Q is output, Z[i, j] is what sector j buys from sector i, and 1 is a vector of ones. NY, final output, is final uses
+less imports and net taxes. GVA is gross value added. A difference that is 0 but for rounding is given as exactly 0.
+
+Source: Dobrescu (2018), equations 10 to 12.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,4 +1,9 @@
-"""A weighted average of several forecasters."""
+"""A weighted average of several forecasters.
+
+    forecast = Σ w[m]·forecast[m],   Σ w[m] = 1
+
+w[m] is the weight of method m, equal by default. Errors that differ in sign partly cancel (Bates and Granger 1969).
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager

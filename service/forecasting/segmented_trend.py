@@ -1,4 +1,13 @@
-"""A polynomial trend whose highest term changes at knots (Kaňka 2016)."""
+"""A polynomial trend whose highest term changes at knots.
+
+    y(t) = a0 + a1·t + ... + aq·t^q + Σk bk·(t - knot_k)₊^q + e(t)
+
+t is time, scaled so that the history runs from 0 to 1, q is the degree, and e is the error. (x)₊ is x where x > 0 and
+otherwise 0, so bk acts only after its knot and the trend bends there without a jump. a and b come from least squares.
+The forecast continues the last segment.
+
+Source: Kaňka (2016). Choosing the knots by BIC is this project's addition.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,7 +33,7 @@ def _design(time: Array, degree: int, knots: Array) -> Array:
 
 @dataclass(frozen=True)
 class SegmentedTrend:
-    """y(t) = Σ a_j·t^j + Σ b_k·(t - knot_k)₊^q by least squares, for each series, with t scaled to [0, 1].
+    """Fits each series by itself.
 
     Without `knots`, each series gets up to `max_knots`, as many as lower its BIC. `anchor` shifts the forecast by the
     last residual, so that it starts from the last observation; None does so only inside a projection.

@@ -1,4 +1,12 @@
-"""Prediction intervals: Student's quantile, and the margins of random walks and autoregressions."""
+"""Prediction intervals: Student's quantile, and the margins of random walks and autoregressions.
+
+    forecast ± t·s·sqrt(ψ0² + ... + ψ(h-1)²)
+
+h is the step ahead, s the deviation of one period's shock, and t Student's quantile. ψj is what is left of a shock
+after j periods, which is 1 in a random walk. An autoregression adds the error of its estimated coefficients.
+
+Source: Lütkepohl (2005), sections 2.2 and 3.5.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -1,4 +1,13 @@
-"""Estimating the vector autoregression, continuing it, and the variance of its forecasts."""
+"""A Bayesian vector autoregression: estimating it, continuing it, and the variance of its forecasts.
+
+    y(t) = Γ·d(t) + A1·y(t-1) + ... + Ap·y(t-p) + e(t)
+
+y holds the n series, d the constant and the dummies, and e the shocks. Γ and the n by n matrices A are coefficients.
+A short history cannot settle n²·p of them, so each is drawn towards a random walk, A1 = I and the other A zero, as
+firmly as `prior` says. Each equation is estimated by itself in `posterior`.
+
+Sources: Litterman (1986), and the Bank of Finland's monthly model, which "the paper" means in this package.
+"""
 
 from collections.abc import Callable
 
@@ -72,7 +81,7 @@ class ScaledHistory:
 
 
 class VectorAutoregression:
-    """y(t) = Γd(t) + A1·y(t-1) + ... + Ap·y(t-p) + e(t), with the prior mean A1 = I and the other A zero."""
+    """The posterior means: `slopes` (n, lags·n) is A1 to Ap side by side, and `fixed` (n, d) is Γ."""
 
     def __init__(self, sample: ScaledHistory, prior: Prior, weights: Array) -> None:
         self.sample, self._drift = sample, prior.coefficient_drift

@@ -1,4 +1,13 @@
-"""The Minnesota prior (section 2.3 of the paper; Litterman 1986)."""
+"""The Minnesota prior: how far each coefficient may stray from a random walk.
+
+    deviation of Al[i, j] = π2·f(i, j)·g(l)·σi / σj
+
+Al[i, j] is the weight of series j, l periods ago, in the equation of series i. π2 is the overall tightness. f is 1 for
+a series' own lags and π1 for the others', and g falls with the lag at the rate π3. σ, the residual deviation of a
+series' own autoregression, takes out the units.
+
+Sources: section 2.3 of the paper; Litterman (1986).
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,13 @@
-"""The four-step specification search on out-of-sample Theil's U (sections 2.2 and 3.2 of the paper)."""
+"""The four-step search for a prior that forecasts well out of sample.
+
+    U = root mean square error of the model / root mean square error of no change
+
+Step 1 scores autoregressions of each order as a benchmark. Step 2 chooses the cross weight, the tightness and the
+decay, step 3 the symmetry, and step 4 the coefficients' drift. Each takes the lowest mean of Theil's U over the series
+and horizons; of candidates that tie, the first.
+
+Source: sections 2.2 and 3.2 of the paper.
+"""
 
 from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass, replace

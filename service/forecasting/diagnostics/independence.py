@@ -1,5 +1,10 @@
 """The BDS test that a series is independent and identically distributed (Brock, Dechert, Scheinkman, LeBaron 1996).
 
+    b = c(m) - c(1)^m
+
+c(m) is the fraction of pairs of m-period stretches that stay within a distance ε of each other throughout. For
+independent values it is c(1)^m, so a b far from 0 shows dependence, linear or not.
+
 statsmodels estimates the variance and the one-dimensional integral otherwise. That matters in short samples, and only
 the form here gives Annex 4 of Dobrescu (2013).
 """

@@ -1,4 +1,11 @@
-"""Correlations, and the tests of an equation's terms: collinearity and heteroskedasticity."""
+"""Correlations, and the tests of an equation's terms: collinearity and heteroskedasticity.
+
+    VIF = 1 / (1 - R²)
+
+R² is the fit of one term on the others, and VIF is the factor by which they raise its coefficient's variance. The
+Breusch-Pagan-Godfrey test regresses the squared residuals on the terms: a good fit means that the errors' variance is
+not constant. Dobrescu (2013, section II) applies both.
+"""
 
 from typing import Any
 

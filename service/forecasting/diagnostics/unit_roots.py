@@ -1,4 +1,13 @@
-"""The augmented Dickey-Fuller and Phillips-Perron tests, with the lag rules that give the paper's Annex 2."""
+"""The augmented Dickey-Fuller and Phillips-Perron tests of a unit root.
+
+    Δy(t) = γ·y(t-1) + a + b·t + e(t)
+
+y is the series and Δy its change; the constant a and the trend b·t are optional. With a unit root γ = 0, and shocks
+last for ever. A t-statistic of γ below MacKinnon's critical value rejects that. Where the errors e are correlated,
+Dickey-Fuller adds lags of Δy, and Phillips-Perron corrects the statistic.
+
+The lag rules are those that give Annex 2 of Dobrescu (2013).
+"""
 
 import warnings
 from collections.abc import Iterator

@@ -1,4 +1,14 @@
-"""Static, dynamic and generalised principal components. Equation numbers are D'Agostino and Giannone's (2006)."""
+"""Static, dynamic and generalised principal components: the few factors behind many series.
+
+    x(t) = χ(t) + ξ(t),   χ(t) = Λ·F(t)
+
+x holds n standardised series. Their common part χ is the loadings Λ times r static factors F, which q ≤ r shocks drive.
+ξ is each series' idiosyncratic part. Γ(k), Γχ(k) and Γξ(k) are the covariances of x, χ and ξ at lag k. Static
+components estimate F from Γ(0). Dynamic components split Γ into Γχ and Γξ, frequency by frequency. Generalised
+components use that split to give noisy series less weight.
+
+Source: D'Agostino and Giannone (2006), whose equation numbers these are.
+"""
 
 from typing import Self
 

@@ -1,4 +1,12 @@
-"""Direct predictions of the standardised series from the factors, and the size of their errors."""
+"""Direct predictions of the standardised series from the factors, and the size of their errors.
+
+    x(t+h) = α + β·F(t) + γ(L)·x(t)
+
+x is one series, h the step ahead, F the factors, and γ(L) a polynomial in the series' own lags. `Ols` estimates α, β
+and γ by a regression for each h. `Dls` takes β and γ from the common and idiosyncratic covariances of `components`.
+
+Source: D'Agostino and Giannone (2006), section 2.
+"""
 
 from collections.abc import Sequence
 from typing import Protocol

@@ -1,4 +1,13 @@
-"""The longest stable autoregression (Dobrescu 2018, I.6.1), which is univariate despite its name."""
+"""The longest stable autoregression, which is univariate despite its name, LSVAR.
+
+    y(t) = c + φ1·y(t-1) + ... + φp·y(t-p) + e(t)
+
+y is one series of T periods, c a constant, φ the weights of its p lags, and e the error. The order p is the largest, up
+to (T - 2) // 2, whose least-squares fit is unique and stable: every root of z^p - φ1·z^(p-1) - ... - φp lies inside the
+unit circle, so that shocks die out. Each forecast then serves as a lag for the next.
+
+Source: Dobrescu (2018), section I.6.1.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -33,7 +42,7 @@ class _Chosen:
 
 @dataclass(frozen=True)
 class Lsvar:
-    """y(t) = c + φ1·y(t-1) + ... + φp·y(t-p) by OLS, with the largest p ≤ (T - 2) // 2 that is stable.
+    """Fits each series by itself.
 
     A series with no stable autoregression repeats its last value, and has 0 lags. `max_lags` lowers the start of the
     search; `lags` sets p outright for the series that it names.

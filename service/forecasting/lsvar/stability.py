@@ -1,4 +1,8 @@
-"""The roots of z^p - φ1·z^(p-1) - ... - φp, for many autoregressions at once."""
+"""The roots of z^p - φ1·z^(p-1) - ... - φp, for many autoregressions at once.
+
+φ1 to φp are the weights of the lags. The effect of a shock after h periods is a sum of terms in z^h, one for each root
+z, so it dies out exactly when every |z| < 1 (Lütkepohl 2005, section 2.1).
+"""
 
 import numpy as np
 

@@ -1,4 +1,13 @@
-"""Fisher's weighted moving average, and the choice of its length by three indices (Dobrescu 2013, section III)."""
+"""Fisher's weighted moving average, and the choice of its length k.
+
+    SLI(k) = s1·ICI(k) + s2·TPI(k) + s3·SII(k)
+
+Each index runs from 0 to 1. ICI is high when the average fits the history, TPI when its extrapolation takes long to
+level off, and SII when that extrapolation varies much. The weights s are those that make SLI vary least over the
+lengths, and the length with the highest SLI is chosen.
+
+Source: Dobrescu (2013), equations III.1 to III.9.
+"""
 
 from itertools import combinations
 

@@ -1,4 +1,12 @@
-"""Forecasts by Fisher's weighted moving average (Dobrescu 2013, section III)."""
+"""Forecasts by Fisher's weighted moving average.
+
+    y(t+1) = (k·y(t) + (k - 1)·y(t-1) + ... + 1·y(t-k+1)) / (k(k + 1) / 2)
+
+y is one series and k the length of the average. The latest period weighs most, and the weights add up to 1. Each
+forecast serves as history for the next, so the path levels off within the range of the last k values.
+
+Source: Dobrescu (2013), section III.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,10 +28,7 @@ _SPARE = 2
 
 @dataclass(frozen=True)
 class MovingAverage:
-    """y(t + 1) = (k·y(t) + (k - 1)·y(t - 1) + ... + y(t - k + 1)) / (k(k + 1) / 2), fed with its own forecasts.
-
-    A series' k is its entry in `lengths`, or else `length`, or else the best from 2 to `max_length`.
-    """
+    """A series' k is its entry in `lengths`, or else `length`, or else the best from 2 to `max_length`."""
 
     lengths: Mapping[str, int] = field(default_factory=dict)
     length: int | None = None

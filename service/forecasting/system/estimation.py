@@ -1,4 +1,13 @@
-"""The six estimators of Dobrescu (2013, Annex 3)."""
+"""Six estimators of a system of equations.
+
+    yi = Xi·bi + ei,   cov(ei(t), ej(t)) = Σij
+
+yi is the left side of equation i, Xi its terms, bi their coefficients and ei its errors. ols fits each equation alone.
+wls weights the equations by the diagonal of Σ. sur uses all of Σ, and gains where their errors move together. 2sls,
+w2sls and 3sls do the same after replacing X by its fit on instruments, for terms that are correlated with the errors.
+
+Source: Dobrescu (2013), section II and Annex 3.
+"""
 
 from collections.abc import Sequence
 

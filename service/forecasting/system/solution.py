@@ -1,4 +1,13 @@
-"""An estimated system at work: solved period by period, and linearised for its roots and intervals."""
+"""An estimated system at work: solved period by period, and linearised for its roots and intervals.
+
+    F(y(t), s(t)) = 0,   δy(t) = -J⁻¹·(∂F/∂s)·δs(t)
+
+y holds the explained series, and the state s holds their lags. F is each equation's left side less its fitted right
+side, and J = ∂F/∂y. Equations may read one another's current values, so Newton's method solves them together. The
+second equation carries a small disturbance δ forward: the system is stable if its roots lie inside the unit circle.
+
+Sources: Dobrescu (2013), section II; Lütkepohl (2005), section 3.5, for the intervals.
+"""
 
 from collections.abc import Sequence
 
