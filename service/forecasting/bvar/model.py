@@ -60,8 +60,7 @@ class ScaledHistory:
         columns = np.concatenate([_lagged(values, lags), values[lags:, None]], axis=1).transpose(2, 0, 1)
         on_terms = np.linalg.solve(past.T @ past, past.T) @ columns
         rest = denoised(columns - past @ on_terms, (np.abs(history).max(axis=0) / unit)[:, None, None])
-        moments = rest[..., :-1].mT @ rest
-        slopes = np.linalg.pinv(moments[..., :-1], 1e-13, hermitian=True) @ moments[..., -1:]
+        slopes = np.linalg.pinv(rest[..., :-1], 3e-7) @ rest[..., -1:]
         residuals, fixed = (part[..., -1] - (part[..., :-1] @ slopes)[..., 0] for part in (rest, on_terms))
         deviation = np.sqrt((residuals**2).sum(axis=1) / (len(past) - lags - used.sum()))
         # A series that its own lags fit exactly, such as a straight line, still needs a unit.
