@@ -14,7 +14,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from service.arrays import Array, array_record, denoised
+from service.arrays import Array, array_record, beyond_rounding
 from service.errors import InputError, listing
 
 # Nearer to singular than this, a solution would be mostly rounding error.
@@ -55,9 +55,8 @@ def require_productive(coefficients: Array, codes: Sequence[str], pointer: str |
     # The eigenvectors tell which of the sectors that use up their output take part in the failing loops.
     involved = (np.abs(vectors[:, failing]) > _MARGIN).any(axis=1)
     heavy = involved & (reach >= 1 - _MARGIN)
-    named = listing(
-        [f"{codes[j]} ({reach[j]:.6g})" for j in np.flatnonzero(heavy if heavy.any() else involved).tolist()]
-    )
+    culprits = np.flatnonzero(heavy if heavy.any() else involved).tolist()
+    named = listing([f"{codes[j]} ({reach[j]:.6g})" for j in culprits])
     cause = (
         f"The inputs of these sectors, per unit of output, use up all that they make: {named}. "
         "Check that each column holds flows divided by that sector's output."
@@ -114,10 +113,10 @@ def solve(
         system[sector, sector] += 1
         demand[sector] = 0
     output = _solve(system, demand)
-    output = denoised(output, np.abs(output).max())
+    output = beyond_rounding(output, np.abs(output).max())
     output[[sector for sector, share in (pinned or {}).items() if share == 0]] = 0
 
-    value_added = output * denoised(1 - coefficients.sum(axis=0) - other_input_share, 1.0)
+    value_added = output * beyond_rounding(1 - coefficients.sum(axis=0) - other_input_share, 1.0)
     unit_gva = value_added.sum()
     if not unit_gva > _MARGIN * np.abs(value_added).sum():
         raise InputError(

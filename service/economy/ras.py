@@ -14,7 +14,7 @@ from typing import Literal
 
 import numpy as np
 
-from service.arrays import Array, array_record, denoised
+from service.arrays import Array, array_record, beyond_rounding
 from service.economy.reachability import Wording, clear_lines, refuse_blocks
 from service.economy.scaling import margin_error, newton, sweep
 from service.errors import InputError, Notice
@@ -103,7 +103,7 @@ def check_margins(
 
 def _agree_totals(rows: Array, columns: Array, rescale: bool, tolerance: float) -> tuple[Array, tuple[Notice, ...]]:
     """Column sums with the total of the row sums, and a warning if that moved them by more than `tolerance`."""
-    row_total, column_total = float(denoised(rows.sum(), np.abs(rows).sum())), float(columns.sum())
+    row_total, column_total = float(beyond_rounding(rows.sum(), np.abs(rows).sum())), float(columns.sum())
     gap = row_total - column_total
     if gap == 0:
         return columns, ()

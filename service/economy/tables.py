@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, Self
 
-from service.arrays import Array, array_record, denoised, ratio
+from service.arrays import Array, array_record, beyond_rounding, ratio
 
 Group = Literal["primary", "secondary", "tertiary"]
 Prices = Literal["current", "previous_year", "constant"]
@@ -61,18 +61,18 @@ class Table:
     @cached_property
     def final_output(self) -> Array:
         """NY = Q - Z·1 (Dobrescu 2018, equation 11). Shape (n,)."""
-        return denoised(self.output - self.flows.sum(axis=1), self.output)
+        return beyond_rounding(self.output - self.flows.sum(axis=1), self.output)
 
     @cached_property
     def gva(self) -> Array:
         """`value_added` where the table gives it, otherwise Q - 1'Z (Dobrescu 2018, equation 10). Shape (n,)."""
         given = self.value_added
-        return denoised(self.output - self.flows.sum(axis=0), self.output) if given is None else given
+        return beyond_rounding(self.output - self.flows.sum(axis=0), self.output) if given is None else given
 
     @property
     def other_inputs(self) -> Array:
         """Q - 1'Z - value added: mostly taxes on inputs, and 0 without `value_added`, as in the papers. Shape (n,)."""
-        return denoised(self.output - self.flows.sum(axis=0) - self.gva, self.output)
+        return beyond_rounding(self.output - self.flows.sum(axis=0) - self.gva, self.output)
 
     def arrays(self) -> dict[str, Array]:
         """Every array that the table holds, by name; a satellite is named `satellites/<name>`."""

@@ -1,6 +1,6 @@
 """The interface that every forecaster offers, and the checks that they share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -84,11 +84,11 @@ def require_history(index: Sequence[Period], least: int, method: str, pointer: s
 
 def require_complete(panel: Panel, method: str, start: int = 0) -> None:
     """Refuse missing values from row `start` on, naming each series and period."""
-    missing = np.isnan(panel.values[start:])
+    missing = np.isnan(panel.values)
+    missing[:start] = False
     if missing.any():
-        periods = panel.index[start:]
-        places = [f"{panel.names[k]} in {periods[missing[:, k].argmax()]}" for k in np.flatnonzero(missing.any(axis=0))]
-        raise InputError(
-            "missing_values",
-            f"{method} cannot work with missing values: {listing(places)}. Fill them, or leave those series out.",
-        )
+        raise missing_values(method, panel.first_places(missing).values(), "Fill them, or leave those series out.")
+
+
+def missing_values(method: str, places: Iterable[str], way_out: str) -> InputError:
+    return InputError("missing_values", f"{method} cannot work with missing values: {listing([*places])}. {way_out}")

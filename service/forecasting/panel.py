@@ -23,6 +23,11 @@ class Panel:
     values: Array
     transformations: Mapping[str, int] = field(default_factory=dict)
 
+    def first_places(self, marked: Mask) -> dict[int, str]:
+        """By column, the first of the cells that `marked` (T, k) picks, as in "exports in 2019"."""
+        columns = np.flatnonzero(marked.any(axis=0)).tolist()
+        return {k: f"{self.names[k]} in {self.index[marked[:, k].argmax()]}" for k in columns}
+
 
 def varies(values: Array, rounding: float = 1e-12) -> Mask:
     """Whether each column's range is more than `rounding` times its largest absolute value."""

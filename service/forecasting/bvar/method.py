@@ -212,10 +212,8 @@ class Bvar:
     def _warnings(self, model: VectorAutoregression, root: float | None, task: Task) -> tuple[Notice, ...]:
         warnings, used = [], model.sample.used[::-1]
         if idle := [name for name, occurs in zip(reversed(list(self.dummies)), used, strict=False) if not occurs]:
-            message = (
-                f"These dummies mark no period of the history after its lags, and have no effect: {listing(idle)}."
-            )
-            warnings.append(Notice("unused_dummy", message))
+            message = "These dummies mark no period of the history after its lags, and have no effect"
+            warnings.append(Notice("unused_dummy", f"{message}: {listing(idle)}."))
         if root is not None and task.horizon and root > 2 ** (1 / task.horizon):
             message = f"The largest root is {root:.4f}: a disturbance more than doubles within the horizon."
             warnings.append(Notice("unstable_model", f"{message} Lower `tightness`, or use `logs`."))
@@ -237,8 +235,7 @@ def _require_known(name: str, names: Sequence[str], *keys: str | int) -> None:
 
 
 def _require_positive(panel: Panel, logged: Mask) -> None:
-    faults = (panel.values <= 0) & logged
-    if places := [f"{panel.names[k]} in {panel.index[faults[:, k].argmax()]}" for k in np.flatnonzero(faults.any(0))]:
+    if places := list(panel.first_places((panel.values <= 0) & logged).values()):
         detail = f"Zero and negative values have no logarithm: {listing(places)}. List only other series in `logs`."
         raise InputError("not_positive", detail, "/logs")
 

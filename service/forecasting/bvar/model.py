@@ -13,7 +13,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from service.arrays import Array, Mask, array_record, denoised, ratio
+from service.arrays import Array, Mask, array_record, beyond_rounding, ratio
 from service.errors import InputError
 from service.forecasting.bvar.posterior import Posterior, posterior
 from service.forecasting.bvar.prior import Prior
@@ -59,7 +59,7 @@ class ScaledHistory:
         values = (history - centre) * moves / unit
         columns = np.concatenate([_lagged(values, lags), values[lags:, None]], axis=1).transpose(2, 0, 1)
         on_terms = np.linalg.solve(past.T @ past, past.T) @ columns
-        rest = denoised(columns - past @ on_terms, (np.abs(history).max(axis=0) / unit)[:, None, None])
+        rest = beyond_rounding(columns - past @ on_terms, (np.abs(history).max(axis=0) / unit)[:, None, None])
         slopes = np.linalg.pinv(rest[..., :-1], 3e-7) @ rest[..., -1:]
         residuals, fixed = (part[..., -1] - (part[..., :-1] @ slopes)[..., 0] for part in (rest, on_terms))
         deviation = np.sqrt((residuals**2).sum(axis=1) / (len(past) - lags - used.sum()))

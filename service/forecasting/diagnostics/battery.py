@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from service.arrays import Array, denoised
+from service.arrays import Array, beyond_rounding
 from service.forecasting.diagnostics import regression, unit_roots
 from service.forecasting.diagnostics.applicability import ROUNDING, NotApplicableError, standardized
 from service.forecasting.diagnostics.independence import DISTANCES, Bds
@@ -47,7 +47,7 @@ class Battery:
         found: dict[str, Any] = {}
 
         def unit_root(test: Callable[..., dict[str, Any]], order: int, form: str, lags: int | None) -> dict[str, Any]:
-            return test(standardized(denoised(np.diff(values, order), size), unit_roots.LEAST, size), form, lags)
+            return test(standardized(beyond_rounding(np.diff(values, order), size), unit_roots.LEAST, size), form, lags)
 
         def bds(distance: str) -> dict[str, Any]:
             return self.bds.test(standardized(values, self.bds.max_dimension + 4, size), distance)

@@ -14,14 +14,14 @@ from typing import Self
 
 import numpy as np
 
-from service.arrays import Array, Progress, array_record, denoised
+from service.arrays import Array, Progress, array_record, beyond_rounding
 
 # The components whose share of the variance is reported, and the most that a criterion chooses.
 SHOWN = 15
 # The least idiosyncratic variance that weights a standardised series, which would otherwise be a factor by itself.
 LEAST_VARIANCE = 0.01
 # A standardised series carries the rounding error of its levels, which may be this many deviations large.
-LEVELS = 1e4
+LEVELS = 1e3
 
 
 @array_record
@@ -65,7 +65,7 @@ def amengual_watson(components: Components, static: int, series: int) -> int:
     """The number of shocks: IC_p2 on what two lags of the static factors leave of X (Amengual and Watson 2007)."""
     scores = components.scores
     lagged = np.column_stack([np.ones(len(scores) - 2), scores[1:-1, :static], scores[:-2, :static]])
-    residuals = denoised(scores[2:] - lagged @ np.linalg.lstsq(lagged, scores[2:], 1e-10)[0], LEVELS)
+    residuals = beyond_rounding(scores[2:] - lagged @ np.linalg.lstsq(lagged, scores[2:], 1e-10)[0], LEVELS)
     return bai_ng(np.linalg.svd(residuals, compute_uv=False) ** 2, len(residuals), series, 1, static)
 
 
@@ -109,9 +109,7 @@ class Spectrum:
             real[j], imaginary[j] = part.real, part.imag
             progress((j + 1) / len(lags))
         common = np.tensordot(cosines / points, real, 1) - np.tensordot(sines / points, imaginary, 1)
-        own, shared = (
-            np.array([((basis @ lag) * basis).sum(axis=1) for lag in each]) for each in (covariances, common)
-        )
+        own, shared = np.array([[((basis @ lag) * basis).sum(axis=1) for lag in of] for of in (covariances, common)])
         return cls(common, own, weights[:, None] * own - shared, variances.cumsum() / np.trace(covariances[0]))
 
 

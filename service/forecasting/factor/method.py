@@ -20,9 +20,9 @@ from service.forecasting.factor.components import (
     lag_weights,
 )
 from service.forecasting.factor.prediction import Dls, Ols, Predictor, half_widths, own_lags, predicted
-from service.forecasting.factor.sample import StationarySample, alike, gaps, missing_values, sample_of
+from service.forecasting.factor.sample import StationarySample, alike, gaps, sample_of
 from service.forecasting.factor.transformations import ANNUAL, CODED, Transformation, periods_per_year
-from service.forecasting.forecaster import Forecast, Task
+from service.forecasting.forecaster import Forecast, Task, missing_values
 from service.forecasting.panel import Panel, Period
 from service.forecasting.periods import require_consecutive
 
@@ -64,9 +64,8 @@ class Factor:
         known = set(names)
         for name, pointer in asked + [(name, f"/targets/{k}") for k, name in enumerate(self.targets or ())]:
             if name not in known:
-                raise InputError(
-                    "unknown_series", f"There is no series {name!r}. Choose from {listing(names)}.", pointer
-                )
+                detail = f"There is no series {name!r}. Choose from {listing(names)}."
+                raise InputError("unknown_series", detail, pointer)
         if self.static_factors is not None and (self.dynamic_factors or 0) > self.static_factors:
             detail = (
                 f"{self.dynamic_factors} dynamic factors are more than the {self.static_factors} static factors, "
@@ -113,10 +112,8 @@ class Factor:
             shifts += [-scale * widths, scale * widths]
         errors = scale * (fit.series[1:] - predicted(fit.predictor, fit.series, 1)[:-1])
 
-        paths, fitted = (
-            np.full((len(shifts), task.horizon, len(panel.names)), np.nan),
-            np.full_like(panel.values, np.nan),
-        )
+        paths = np.full((len(shifts), task.horizon, len(panel.names)), np.nan)
+        fitted = np.full_like(panel.values, np.nan)
         with np.errstate(all="ignore"):
             for kind, positions in alike([kinds[k] for k in columns]):
                 places = [columns[j] for j in positions]
@@ -126,10 +123,8 @@ class Factor:
                 fitted[-len(errors) :, places] = kind.fitted(levels, errors[:, positions])
         paths[~(np.abs(paths) < 1e300)] = np.nan
         if lost := [panel.names[k] for k in columns if np.isnan(paths[0, :, k]).any()]:
-            detail = (
-                f"The forecasts of {listing(lost)} grow beyond any number. Shorten the horizon, or difference less."
-            )
-            raise InputError("forecast_overflow", detail)
+            detail = f"The forecasts of {listing(lost)} grow beyond any number."
+            raise InputError("forecast_overflow", f"{detail} Shorten the horizon, or difference less.")
         values = np.array([task.normalized(row, step + 1) for step, row in enumerate(paths[0])]).reshape(paths[0].shape)
         bounds = paths - paths[0] + values
 
@@ -236,13 +231,13 @@ class Factor:
         """The columns to forecast."""
         if incomplete and self.on_missing == "fail":
             way_out = "Fill them, give a later `start`, or set `on_missing` to `leave-out`."
-            raise missing_values(list(incomplete.values()), way_out)
+            raise missing_values("factor", incomplete.values(), way_out)
         named = set(self.targets or panel.names)
         asked = {k for k, name in enumerate(panel.names) if name in named}
         wanted = asked - set(incomplete)
         if not wanted or (self.targets and wanted != asked):
             places = [place for k, place in incomplete.items() if k in asked]
-            raise missing_values(places, "A target must be complete: fill them, or give a later `start`.")
+            raise missing_values("factor", places, "A target must be complete: fill them, or give a later `start`.")
         if (task.in_projection or task.normalize) and len(wanted) < len(panel.names):
             detail = "A projection, or `normalize`, needs every series forecast. Remove `targets`, and fill any gaps."
             raise InputError("all_series_needed", detail, "/targets" if self.targets else "/on_missing")

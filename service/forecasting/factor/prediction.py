@@ -13,7 +13,7 @@ from typing import Protocol
 
 import numpy as np
 
-from service.arrays import Array, array_record, denoised
+from service.arrays import Array, array_record, beyond_rounding
 from service.forecasting.factor.components import LEVELS, Spectrum
 from service.forecasting.uncertainty import t_quantile
 
@@ -51,7 +51,7 @@ class Ols:
         inverse, outcomes = np.linalg.pinv(design[:-step], 1e-10), self.series[step:]
         shared = design @ (inverse @ outcomes)
         # Frisch-Waugh: the own lags, net of the factors, explain what the factors leave.
-        net = denoised(self.lags - design @ (inverse @ self.lags[:, :-step]), LEVELS)
+        net = beyond_rounding(self.lags - design @ (inverse @ self.lags[:, :-step]), LEVELS)
         past = net[:, :-step].transpose(0, 2, 1)
         # The ridge is below rounding error unless the factors already span a lag.
         gram = past @ net[:, :-step] + 1e-12 * len(design) * np.eye(net.shape[2])

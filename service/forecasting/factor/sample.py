@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from service.arrays import Array, array_record
-from service.errors import InputError, json_pointer, listing
+from service.errors import InputError, json_pointer
 from service.forecasting.factor.transformations import Transformation
 from service.forecasting.panel import Panel
 
@@ -35,11 +35,7 @@ def alike(transformations: Sequence[Transformation]) -> Iterator[tuple[Transform
 def gaps(panel: Panel, transformations: Sequence[Transformation], first: int) -> dict[int, str]:
     """By column, the first missing value among those that a sample from row `first` reads."""
     starts = np.array([first - own.lost for own in transformations])
-    missing = np.isnan(panel.values) & (np.arange(len(panel.index))[:, None] >= starts)
-    return {
-        int(k): f"{panel.names[k]} in {panel.index[missing[:, k].argmax()]}"
-        for k in np.flatnonzero(missing.any(axis=0))
-    }
+    return panel.first_places(np.isnan(panel.values) & (np.arange(len(panel.index))[:, None] >= starts))
 
 
 def sample_of(
@@ -64,7 +60,3 @@ def sample_of(
         size[positions] = np.abs(base).max(axis=0) + (kind.log or kind.span > 0)
     scale = stationary.std(axis=0, ddof=1)
     return StationarySample(first, columns, stationary, np.where(scale > 1e-12 * size, scale, 0.0))
-
-
-def missing_values(places: Sequence[str], way_out: str) -> InputError:
-    return InputError("missing_values", f"factor cannot work with missing values: {listing(places)}. {way_out}")

@@ -161,10 +161,8 @@ def _margin(panel: Panel, models: _Chosen, forecast: Array, level: float) -> Arr
     """Half of each interval's width. A series with no lags is a random walk. Shape (horizon, k)."""
     margin = random_walk_margin(panel, len(forecast), level)
     for k in np.flatnonzero(models.lags):
-        coefficients = models.coefficients[: models.lags[k], k]
-        margin[:, k] = autoregression_margin(
-            panel.values[:, k], models.intercepts[k], coefficients, forecast[:, k], level
-        )
+        series, coefficients = panel.values[:, k], models.coefficients[: models.lags[k], k]
+        margin[:, k] = autoregression_margin(series, models.intercepts[k], coefficients, forecast[:, k], level)
     return margin
 
 

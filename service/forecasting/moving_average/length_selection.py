@@ -14,7 +14,7 @@ from itertools import combinations
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from service.arrays import Array, array_record, denoised, ratio
+from service.arrays import Array, array_record, beyond_rounding, ratio
 from service.forecasting.panel import varies
 
 # An extrapolation has settled once this many successive relative changes are below the threshold.
@@ -53,7 +53,7 @@ def measures(values: Array, length: int) -> tuple[Array, Array, Array]:
     aic = (gaps**2).mean(axis=0) * np.exp(2 * (length + 1) / len(gaps))
 
     # Changes shrink about fivefold every k / 2 steps, so a path that tends to zero is the last to settle.
-    path = denoised(extrapolated(values, length, 10 * length + 20), np.abs(values).max(axis=0))
+    path = beyond_rounding(extrapolated(values, length, 10 * length + 20), np.abs(values).max(axis=0))
     calm = np.abs(np.diff(path, axis=0)) <= _THRESHOLD * np.abs(path[:-1])
     settled = np.asarray(sliding_window_view(calm, _CALM_STEPS, axis=0).all(axis=2))
     settled[-1] = True

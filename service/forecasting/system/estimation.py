@@ -96,11 +96,7 @@ def estimate(
     # Working on orthonormal bases keeps the terms' units out of the linear algebra.
     basis, restore = padded([own.basis for own in samples]), block_diag(*(np.linalg.inv(s.triangle) for s in samples))
     coefficients = restore @ np.concatenate([own.basis.T @ own.dependent for own in samples])
-
-    def residuals() -> list[Array]:
-        return [own.residuals(coefficients[part]) for own, part in zip(samples, parts, strict=True)]
-
-    errors = padded(residuals())
+    errors = padded([own.residuals(coefficients[part]) for own, part in zip(samples, parts, strict=True)])
     if estimator in ("sur", "3sls"):
         weights = _precision(samples, errors.T @ errors / np.maximum.outer(counts, counts), errors, estimator)
         inner = np.linalg.inv(weights[np.ix_(owner, owner)] * (basis.T @ basis))
@@ -111,8 +107,8 @@ def estimate(
     with np.errstate(all="ignore"):
         joint, freedom = restore @ inner @ restore.T, int((counts - sizes).sum())
     return [
-        EquationFit(s.equation, estimator, s.start, s.dependent, s.design, coefficients[k], joint[k, k], left, freedom)
-        for s, k, left in zip(samples, parts, residuals(), strict=True)
+        EquationFit(s.equation, estimator, s.start, s.dependent, s.design, b, joint[k, k], s.residuals(b), freedom)
+        for s, k, b in zip(samples, parts, (coefficients[k] for k in parts), strict=True)
     ], joint
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from service.arrays import Array, denoised
+from service.arrays import Array, beyond_rounding
 
 # Derivatives by (series, lag).
 Slopes = dict[tuple[str, int], Any]
@@ -48,7 +48,7 @@ class Node:
         values, slopes = np.asarray(self.value(columns, rows)), Slopes()
         self.add_slopes(columns, rows, 1.0, slopes)
         size = sum(np.abs(slope * columns[name][rows - lag]) for (name, lag), slope in slopes.items())
-        flat = (level for level in (0.0, values.mean()) if not denoised(values - level, size).any())
+        flat = (level for level in (0.0, values.mean()) if not beyond_rounding(values - level, size).any())
         return np.full_like(values, next(flat, values))
 
     def add_slopes(self, columns: Mapping[str, Array], rows: Any, weight: Any, slopes: Slopes) -> None:

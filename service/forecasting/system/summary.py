@@ -49,7 +49,6 @@ def comparison(panel: Panel, equations: Sequence[Equation], instruments: Sequenc
             fits = estimate(panel, equations, estimator, instruments)[0]
         except InputError as error:
             reason = error.detail
-        entries.append(
-            {"estimator": estimator, "equations": {fit.name: determination(fit) for fit in fits}, "reason": reason}
-        )
+        by_equation = {fit.name: determination(fit) for fit in fits}
+        entries.append({"estimator": estimator, "equations": by_equation, "reason": reason})
     return entries

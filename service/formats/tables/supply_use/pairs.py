@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from service.arrays import Array, array_record, denoised
+from service.arrays import Array, array_record, beyond_rounding
 from service.economy.supply_use import SupplyUse
 from service.economy.tables import FINAL_USES
 from service.errors import InputError, Notice, listing
@@ -125,7 +125,7 @@ class Pair:
             stated = self.inputs() + value_added
         elif np.isnan(stated).any() or np.allclose(stated, self.use.sum(axis=0)):
             return None
-        return float(np.abs(denoised(stated - output, output)).sum())
+        return float(np.abs(beyond_rounding(stated - output, output)).sum())
 
 
 def match(supply: Rectangle, use: Rectangle, supply_title: str, use_title: str) -> Pair:
