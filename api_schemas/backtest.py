@@ -14,7 +14,7 @@ def _named(method: object) -> object:
     return {"name": method} if isinstance(method, str) else method
 
 
-Given = Literal["nothing", "macro", "sector-gva"]
+Given = Literal["nothing", "macro", "sector-gva", "accounts"]
 MethodOrName = Annotated[ProjectionMethod, BeforeValidator(_named, json_schema_input_type=Name | ProjectionMethod)]
 
 
@@ -28,7 +28,8 @@ class BacktestRequest(Request):
     methods: Annotated[list[MethodOrName], Field(min_length=1, max_length=20)] | None = None
     """Names, or objects with options. By default `auto` (for a dataset), `lsvar` and `no-change`."""
     given: Given = "nothing"
-    """What a projection is told of the years ahead: their true national totals, or each sector's true value added."""
+    """What a projection is told of the years ahead: their true national totals (`macro`), each sector's true value
+    added, or the totals and value added in the 11 branches of national accounts (`accounts`)."""
     min_history: Annotated[Integer, Field(ge=1)] | None = None
     """The tables, or periods, at the first origin. By default 60% of them, or as many as leave one origin."""
     interval_level: Annotated[Number, Field(gt=0, lt=1)] = 0.8

@@ -4,7 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from api_schemas.common import Integer, Name, Notice, Number, Request, Response, Year
+from api_schemas.assumptions import Assumptions as Assumptions
+from api_schemas.assumptions import KnownValue as KnownValue
+from api_schemas.assumptions import MacroYear as MacroYear
+from api_schemas.common import Integer, Name, Notice, Number, Request, Response
 from api_schemas.figures import BySector, Meaning, Money, Ratio, Share
 from api_schemas.forecasters import Averaging, FittedModel, Forecasters, ForecastMethod, LsvarMethod
 
@@ -47,42 +50,6 @@ class AverageMethod(Averaging):
 
 ProjectionMethod = Annotated[_Methods | AverageMethod, Field(discriminator="name")]
 Group = Literal["primary", "secondary", "tertiary"]
-
-
-class MacroYear(Request):
-    """One year of the aggregate model's path, in the dataset's unit. A method warns of totals that it does not use."""
-
-    year: Year
-    gva: Annotated[Number, Field(gt=0)]
-    """Gross value added of the whole economy."""
-    household: Number | None = None
-    government: Number | None = None
-    gfcf: Number | None = None
-    """Gross fixed capital formation."""
-    inventories: Number | None = None
-    exports: Number | None = None
-    imports: Number | None = None
-    """As a positive number."""
-    net_taxes: Number | None = None
-    """Taxes less subsidies on products."""
-
-
-class KnownValue(Request):
-    """What is already published or assumed for one sector, in the dataset's unit. The projection meets it exactly."""
-
-    year: Year
-    sector: Name
-    """The sector's code."""
-    gva: Number | None = None
-    output: Annotated[Number, Field(ge=0)] | None = None
-
-
-class Assumptions(Request):
-    macro: list[MacroYear] | None = None
-    """The aggregate model's path, for every projected year."""
-    known: list[KnownValue] | None = None
-    """The other sectors make room, and the effect carries on into later years. A year with neither `macro` nor
-    `known` has shares and no levels."""
 
 
 class ProjectionRequest(Assumptions):
@@ -155,7 +122,7 @@ class Causes(Response):
 
 
 class Demand(Response):
-    """Each sector's part of the national totals, in the dataset's unit.
+    """Each sector's part of the national totals. Each vector adds up to the total given for it.
 
     `final_output = household + government + gfcf + inventories + exports - imports - net_taxes + discrepancy`.
     """
@@ -169,12 +136,12 @@ class Demand(Response):
     net_taxes: BySector[float]
     """0 unless the tables give them."""
     discrepancy: BySector[float]
-    """Final output that the totals do not explain: the last table's own imbalance, grown with GVA, and the effect of
-    `known` or of a pinned sector."""
+    """Final output that the totals do not explain: the last table's own imbalance, and what the totals miss GVA by,
+    spread by the size of each product's final uses."""
 
 
 class ProjectedYear(Response):
-    """One year. The levels are in the dataset's unit, and `null` without `macro` or `known`."""
+    """One year. The levels are in the projection's unit, and `null` without `macro` or `known`."""
 
     year: int
     row_sums: Annotated[Ratio[BySector[float]], Meaning("Row sums of the technical coefficients")]
@@ -205,7 +172,7 @@ class ProjectedYear(Response):
     other_inputs: Annotated[Money[BySector[float] | None], Meaning("Costs that are neither flows nor value added")]
     """Costs that are neither flows nor value added, such as taxes on inputs. 0 unless tables give `value_added`."""
     demand: Annotated[Money[Demand | None], Meaning("Each sector's part of the national totals", axis="total")] = None
-    """Only `demand-side` gives it. Like the other levels, it needs `macro` or `known`."""
+    """It needs final uses in the last table and, like the other levels, `macro` or `known`."""
 
 
 class ProjectedTable(ProjectedYear):
@@ -223,6 +190,9 @@ class Provenance(Response):
     """The dataset's."""
     dataset_name: str
     unit: str | None
+    """Of every amount in the result: the dataset's or, with `link`, the caller's."""
+    unit_factor: float = 1.0
+    """One of the dataset's units in `unit`. With `link` it is the caller's GVA over the table's, in the base year."""
     base_year: int
     """The year of the last table."""
     version: str
@@ -231,17 +201,32 @@ class Provenance(Response):
     """The request's options, with every default filled in."""
 
 
+class PathYear(Response):
+    """One year of `macro` as amounts in the projection's unit."""
+
+    year: int
+    gva: Money[float]
+    totals: Money[dict[str, float]]
+    """On the table's definitions. `demand` adds up to them."""
+    stated: Money[dict[str, float]]
+    """The caller's own figures of that year, `gdp` among them, with growth rates turned into amounts."""
+
+
 class ProjectionResult(Response):
     sectors: list[ProjectedSector]
     years: list[ProjectedYear]
     models: dict[str, FittedModel]
     """By series: `sra<code>` and `sca<code>` are A's row and column sums, `total` is the sum of them all, and
     `wny<code>` is a share of final output. `auto` has `gva<code>`. Empty for `no-change`."""
+    path: list[PathYear] = Field(default_factory=list)
+    """How `macro` was understood. With `link` it starts in the base year."""
     warnings: list[Notice]
     provenance: Provenance
 
 
 class SolveRequest(Assumptions):
+    """Without a `link` of its own, it keeps the projection's, and the row of the linking year."""
+
     horizon: Annotated[Integer, Field(ge=1)] | None = None
     """Solve only this many of the projection's years."""
 

@@ -14,8 +14,11 @@ from benchmarks.fit_auto import HORIZON, first_origin, real_datasets
 from service.economy.tables import FINAL_USES
 from service.errors import InputError
 from service.jobs.methods import projection_method
-from service.projection.assumptions.path import Assumptions, Known, Macro
+from service.projection.assumptions.conditions import Assumptions
+from service.projection.assumptions.groups import Known
+from service.projection.assumptions.path import Macro
 from service.projection.method import Options
+from service.projection.projector import Projector
 
 
 def cases(dataset, future):
@@ -28,9 +31,9 @@ def cases(dataset, future):
 def errors_in_widths(method, dataset, size):
     """Each error in log shares over its interval's half width, by what is given, measure and horizon."""
     future = dataset.tables[size : size + HORIZON]
-    fitted = method.fit(replace(dataset, tables=dataset.tables[:size]), Options(HORIZON))
+    fitted = Projector(method, replace(dataset, tables=dataset.tables[:size]), Options(HORIZON))
     for given, assumptions in cases(dataset, future).items():
-        for ahead, (year, table) in enumerate(zip(fitted.solve(assumptions).years, future, strict=True)):
+        for ahead, (year, table) in enumerate(zip(fitted.project(assumptions).years, future, strict=True)):
             for measure, levels in (("gva_share", table.gva), ("output_share", table.output)):
                 forecast, upper = getattr(year, measure), year.intervals[measure]["upper"]
                 usable = (forecast > 0) & (levels > 0) & (upper > forecast * (1 + 1e-9))

@@ -9,10 +9,11 @@ from itertools import product
 from threadpoolctl import threadpool_limits
 
 from service.forecasting.lsvar.method import Lsvar
-from service.projection.assumptions.path import Assumptions
+from service.projection.assumptions.conditions import Assumptions
 from service.projection.method import Options
 from service.projection.methods.auto.method import Auto
 from service.projection.methods.sectoral_module.method import SectoralModule
+from service.projection.projector import Projector
 from tests.support.economies import synthetic_economy
 
 SIZES, YEARS, HORIZON = (100, 200, 500, 1000), 30, 6
@@ -26,7 +27,7 @@ def measure(name, sectors):
     with threadpool_limits(1):
         for _ in range(3):
             start = time.perf_counter()
-            METHODS[name].fit(dataset, Options(HORIZON)).solve(Assumptions())
+            Projector(METHODS[name], dataset, Options(HORIZON)).project(Assumptions())
             times.append(time.perf_counter() - start)
     return min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 

@@ -14,9 +14,11 @@ from benchmarks import peer
 from service.forecasting.lsvar.method import Lsvar
 from service.jobs import conversion
 from service.jobs.kinds.projection import projected_years
-from service.projection.assumptions.path import Assumptions, Macro
+from service.projection.assumptions.conditions import Assumptions
+from service.projection.assumptions.path import Macro
 from service.projection.method import Options
 from service.projection.methods.sectoral_module.method import SectoralModule
+from service.projection.projector import Projector
 from service.settings import Settings
 from tests.support.service import running_service
 from tests.support.shared import shared_json
@@ -33,7 +35,7 @@ def timed(work, *arguments):
 
 
 def arithmetic(dataset, assumptions):
-    return projected_years(SectoralModule(Lsvar()).fit(dataset, Options(HORIZON)).solve(assumptions))
+    return projected_years(Projector(SectoralModule(Lsvar()), dataset, Options(HORIZON)).project(assumptions))
 
 
 def post(client, path, content):

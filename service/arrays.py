@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Labels = NDArray[np.intp]
 Record = TypeVar("Record")
 
 # Told the fraction of a long computation that is done, from 0 to 1.

@@ -5,6 +5,7 @@ With projected shares ŝ and observed shares s, the loss ½·Σ|ŝ - s| is the p
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -13,12 +14,17 @@ from service.arrays import Array, array_record, beyond_rounding
 from service.backtest.accuracy import SHARES, Terms, squared_relative_errors
 from service.backtest.origins import Origin
 from service.backtest.trials import Trial, covered
+from service.economy.classification import whole_groups
 from service.economy.tables import USES_AND_IMPORTS, Dataset, Table
 from service.errors import InputError, Notice, listing
-from service.projection.assumptions.path import Assumptions, Known, Macro
+from service.projection.assumptions.conditions import Assumptions
+from service.projection.assumptions.groups import Known
+from service.projection.assumptions.path import Macro
 from service.projection.method import Method, Options
+from service.projection.projector import Projector
 
-Given = Literal["nothing", "macro", "sector-gva"]
+Given = Literal["nothing", "macro", "sector-gva", "accounts"]
+_BRANCHES = ("A", "B+D+E", "C", "F", "G-I", "J", "K", "L", "M-N", "O-Q", "R-U")
 
 
 def _shares(table: Table) -> dict[str, Array]:
@@ -52,6 +58,14 @@ class TableTrials:
     def measure(self) -> str:
         return "output_share" if self.given == "sector-gva" else "gva_share"
 
+    @cached_property
+    def _branches(self) -> dict[tuple[str, ...], tuple[str, ...]]:
+        try:
+            return whole_groups(self.dataset.sectors, _BRANCHES)
+        except InputError as error:
+            detail = f"The branches of national accounts need NACE codes: choose another `given`. {error.detail}"
+            raise InputError(error.code, detail, "/given") from None
+
     def require_shares(self, first: Origin) -> None:
         tables = self.dataset.tables[first.size - 1 :]
         if years := [table.year for table in tables if min(table.gva.sum(), table.output.sum()) <= 0]:
@@ -62,8 +76,11 @@ class TableTrials:
             raise InputError("no_value_added", detail, "/dataset_id")
 
     def warnings(self, cuts: Sequence[Origin]) -> Iterator[Notice]:
-        if self.given != "macro":
+        if self.given not in ("macro", "accounts"):
             return
+        if self.given == "accounts" and (joined := [" + ".join(names) for names in self._branches if len(names) > 1]):
+            message = f"The sectors cut across some branches, so only these sums are given: {'; '.join(joined)}."
+            yield Notice("branches_joined", message)
         if absent := [name for name in USES_AND_IMPORTS if name not in self.dataset.outline.fields]:
             message = f"Not every table has {listing(absent)}. The methods are given GVA and the totals that there are."
             yield Notice("totals_missing", message)
@@ -81,7 +98,7 @@ class TableTrials:
         future = self.dataset.tables[origin.future]
         method.check(past.outline)
         options = Options(origin.steps[-1], interval_level=self.interval_level)
-        projection = method.fit(past, options).solve(self._assumptions(past, future))
+        projection = Projector(method, past, options).project(self._assumptions(past, future))
         terms, forecasts = [], []
         for row, table in zip(origin.rows, future, strict=True):
             year = projection.years[row]
@@ -116,4 +133,10 @@ class TableTrials:
             for name in ("gva", *names)
         }
         rows = (Macro(year, paths["gva"][h], {name: paths[name][h] for name in names}) for h, year in enumerate(years))
-        return Assumptions(tuple(rows))
+        branches = self._branches.values() if self.given == "accounts" else ()
+        known = (
+            Known(t.year, gva=float(t.gva[np.isin(past.codes, codes)].sum()), sectors=codes)
+            for t in future
+            for codes in branches
+        )
+        return Assumptions(tuple(rows), tuple(known))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 
 from service.economy import nace
 from service.economy.nace_names import DIVISIONS
@@ -53,3 +54,16 @@ def _by_scheme(sectors: Sequence[Sector]) -> tuple[dict[str, nace.Coverage], lis
     message = f"{numbered}. With no labels to confirm it, they were read as {name}. If they are not, use `mapping`."
     notices = [Notice("scheme_assumed", message)] if len(labelled) < len(pairs) else []
     return {own.code: target.covered for own, target in pairs}, notices
+
+
+def whole_groups(sectors: Sequence[Sector], branches: Sequence[str]) -> dict[tuple[str, ...], tuple[str, ...]]:
+    """The sectors' codes in each of some NACE `branches` that are apart. Those that share a sector are joined."""
+    covered = coverages(sectors)[0]
+    if strangers := [sector.code for sector in sectors if sector.code not in covered]:
+        raise InputError("unknown_sector_code", f"Sector {listing(strangers, 3)} has no NACE Rev. 2 code.")
+    groups: dict[tuple[str, ...], set[str]] = {}
+    for branch in branches:
+        members = {code for code, pieces in covered.items() if pieces & (nace.coverage(branch) or frozenset())}
+        joined = [names for names, others in groups.items() if others & members]
+        groups[(*chain(*joined), branch)] = members.union(*(groups.pop(names) for names in joined))
+    return {names: tuple(code for code in covered if code in members) for names, members in groups.items()}

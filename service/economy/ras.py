@@ -16,7 +16,7 @@ import numpy as np
 
 from service.arrays import Array, array_record, beyond_rounding
 from service.economy.reachability import Wording, clear_lines, refuse_blocks
-from service.economy.scaling import margin_error, newton, sweep
+from service.economy.scaling import margin_error, newton, newton_together, sweep
 from service.errors import InputError, Notice
 
 TOLERANCE = 1e-10
@@ -27,6 +27,8 @@ _TOTALS_TOLERANCE = 1e-9
 _ROUNDING = 1e-13
 # From this many cells, looking for a blocked set of lines costs less than Newton steps that are bound to fail.
 _MANY_CELLS = 40_000
+# Up to this many columns, Newton steps on a whole stack cost less than sweeps.
+_FEW_COLUMNS = 80
 
 
 @array_record
@@ -82,6 +84,26 @@ def ras(
             refuse_blocks(free, rows, columns, _ROUNDING * scale, wording)
             raise _not_converged(balanced, margins, iterations, tolerance, wording)
     return Balanced(balanced, iterations, residual, "gras" if signed else "ras", warnings)
+
+
+def ras_together(matrices: Array, rows: Array, columns: Array) -> tuple[Array, list[int], Array]:
+    """`ras` on a stack (H, m, n): the matrices, and each one's iterations and residual.
+
+    One whose margins are out of reach stays as it was, with a residual of NaN.
+    """
+    scale = np.maximum(np.abs(rows).max(axis=1), np.abs(columns).max(axis=1))
+    balanced, steps, errors = matrices, 0, np.full(len(matrices), np.nan)
+    if matrices.shape[2] <= _FEW_COLUMNS:
+        with np.errstate(all="ignore"):
+            balanced, steps, errors = newton_together(matrices, rows, columns, TOLERANCE * scale)
+    balanced, iterations, residuals = balanced.copy(), [steps] * len(matrices), errors / np.where(scale > 0, scale, 1)
+    for h in np.flatnonzero(~(residuals <= TOLERANCE)).tolist():
+        try:
+            one = ras(matrices[h], rows[h], columns[h])
+        except InputError:
+            one = Balanced(matrices[h], 0, np.nan, "ras")
+        balanced[h], iterations[h], residuals[h] = one.matrix, one.iterations, one.residual
+    return balanced, iterations, residuals
 
 
 def check_margins(

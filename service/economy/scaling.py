@@ -12,7 +12,7 @@ import numpy as np
 from service.arrays import Array
 
 _LONGEST_RUN = 24
-_MOST_NEWTON_STEPS = 200
+_MOST_NEWTON_STEPS, _MOST_STEPS_TOGETHER = 200, 12
 _LARGEST_LOG_STEP = 8.0
 # Adding a constant to log r and taking it from log s changes nothing, so the Hessian is singular without a ridge.
 _RIDGE = 1e-13
@@ -72,30 +72,31 @@ def sweep(matrix: Array, rows: Array, columns: Array, signed: bool, allowed: flo
     return balanced, done
 
 
-def sweep_together(matrices: Array, rows: Array, columns: Array, tolerance: float) -> tuple[Array, int, Array]:
-    """Plain RAS on a stack (H, m, n) at once, for the easy case: the matrices, the sweeps, and each one's residual.
+def newton_together(matrices: Array, rows: Array, columns: Array, allowed: Array) -> tuple[Array, int, Array]:
+    """Newton steps on a stack (H, m, n) at once, for the easy case: the matrices, the steps, and each one's error.
 
-    A residual that is above `tolerance`, or NaN, leaves that matrix to `ras`; so does any negative cell.
+    It stops when every margin is within `allowed` (H,), or after a few steps.
     """
-    if matrices.min() < 0:
-        return matrices.copy(), 0, np.full(len(matrices), np.nan)
-    u, v = rows[..., None], columns[..., None]
-    # The nudge gives an empty line, whose target is 0, a multiplier of 0.
-    nudged = matrices if u.all() and v.all() else matrices + 1e-300
-    transposed, scale = nudged.swapaxes(1, 2), np.maximum(rows.max(axis=1), columns.max(axis=1))
-    supply, done = nudged.sum(axis=2, keepdims=True), 0
-    with np.errstate(all="ignore"):
-        for run in (10, 5, 5, 10, 20):
-            for _ in range(run):
-                r = u / supply
-                s = v / (transposed @ r)
-                supply = nudged @ s
-            done += run
-            if (np.abs(r * supply - u).max(axis=(1, 2)) <= tolerance * scale).all():
-                break
-        balanced = matrices * r * s.swapaxes(1, 2)
-        errors = np.concatenate((balanced.sum(axis=2) - rows, balanced.sum(axis=1) - columns), axis=1)
-        return balanced, done, np.abs(errors).max(axis=1) / scale
+    sign, diagonal = np.sign(matrices), np.arange(matrices.shape[2])
+    for steps in range(_MOST_STEPS_TOGETHER + 1):
+        row_gap, column_gap = rows - matrices.sum(axis=2), columns - matrices.sum(axis=1)
+        errors = np.maximum(np.abs(row_gap).max(axis=1), np.abs(column_gap).max(axis=1))
+        if steps == _MOST_STEPS_TOGETHER or not (errors > allowed).any():
+            break
+        weight = np.abs(matrices)
+        row_weight, column_weight = weight.sum(axis=2, keepdims=True), weight.sum(axis=1)
+        row_weight += row_weight == 0
+        part = weight / row_weight
+        hessian = -(weight.swapaxes(1, 2) @ part)
+        hessian[:, diagonal, diagonal] += column_weight * (1 + _RIDGE) + (column_weight == 0)
+        try:
+            column_step = np.linalg.solve(hessian, column_gap[..., None] - part.swapaxes(1, 2) @ row_gap[..., None])
+        except np.linalg.LinAlgError:
+            break
+        change = sign * (row_gap[..., None] / row_weight - part @ column_step + column_step.swapaxes(1, 2))
+        change /= np.maximum(np.abs(change).max(axis=(1, 2), keepdims=True), 1)
+        matrices = matrices * np.exp(change)
+    return matrices, steps, errors
 
 
 def _multiplier(positive: Array, negative: Array, target: Array) -> Array:

@@ -21,7 +21,8 @@ Prices = Literal["current", "previous_year", "constant"]
 
 FINAL_USES = ("household", "government", "gfcf", "inventories", "exports")
 USES_AND_IMPORTS = (*FINAL_USES, "imports")
-VECTORS = ("output", "value_added", "wages", *FINAL_USES, "imports", "net_taxes")
+TOTALS = (*USES_AND_IMPORTS, "net_taxes")
+VECTORS = ("output", "value_added", "wages", *TOTALS)
 MATRICES = ("flows", "investment", "capital")
 SATELLITE = "satellites/"
 

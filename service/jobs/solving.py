@@ -6,7 +6,7 @@ A fit follows from the stored request and dataset alone, so any process can make
 import asyncio
 import time
 from collections import OrderedDict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,9 @@ from api_schemas.projections import ProjectionRequest, SolveRequest
 from service.errors import InputError
 from service.jobs.kinds.projection import assumptions, projected_years
 from service.jobs.methods import projection_method
-from service.projection.method import Fitted, Options
+from service.projection.assumptions.path import Macro
+from service.projection.method import Options
+from service.projection.projector import Projector
 from service.storage import datasets, jobs
 from service.storage.database import Database
 
@@ -29,12 +31,20 @@ Key = tuple[str, int | None]
 
 @dataclass
 class _Fit:
-    fitted: Fitted
+    """`linking` are the stored request's rows up to the linking year, if it has a `link`."""
+
+    projector: Projector
+    linking: tuple[Macro, ...] | None
     cells: int
     seen: float
 
     def solve(self, asked: SolveRequest) -> dict[str, Any]:
-        projection = self.fitted.solve(assumptions(asked))
+        wanted = assumptions(asked)
+        if self.linking is not None and not wanted.linked:
+            years = {row.year for row in wanted.macro or ()}
+            kept = (row for row in self.linking if row.year not in years)
+            wanted = replace(wanted, macro=(*(wanted.macro or ()), *kept), linked=True)
+        projection = self.projector.project(wanted)
         return {"years": projected_years(projection), "warnings": projection.warnings}
 
 
@@ -91,5 +101,6 @@ class FitCache:
             detail = f"The projection has {request.horizon} years. Ask for no more, or make a longer projection."
             raise InputError("invalid_horizon", detail, "/horizon")
         options = Options(horizon or request.horizon, request.on_implausible, request.interval_level)
-        fitted = projection_method(request.method).fit(dataset, options)
-        return _Fit(fitted, options.horizon * len(dataset.codes) ** 2, seen)
+        projector, stored = Projector(projection_method(request.method), dataset, options), assumptions(request)
+        linking = tuple(row for row in stored.macro or () if row.year <= dataset.years[-1]) if stored.linked else None
+        return _Fit(projector, linking, options.horizon * len(dataset.codes) ** 2, seen)

@@ -1,9 +1,10 @@
 """Build a whole table around each sector's value added and output.
 
-    1'Z = Q(1 - o) - GVA,    Z·1 ∝ AQ,    Z = GRAS(A·diag(Q))
+    [Z | F] = GRAS([A·diag(Q) | F0]),    with rows that add up to Q, and 1'Z = Q(1 - o) - GVA
 
-A and the other inputs o are those of the table to stay close to. The flows Z are the nearest to it that have these
-sums (Junius and Oosterhaven 2003), and final output is the residual Q - Z·1.
+A and the other inputs o are those of the table to stay close to. F0 are final uses with imports negative, and they keep
+their totals. GRAS finds the nearest table with these sums (Junius and Oosterhaven 2003). Without final uses, the rows
+of the flows Z add up to AQ, scaled to their total. Final output is Q - Z·1, so every identity holds.
 """
 
 from collections.abc import Sequence
@@ -13,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from service.arrays import Array, Mask, array_record, ratio
-from service.economy.ras import TOLERANCE, ras
-from service.economy.scaling import sweep_together
-from service.errors import InputError, Notice
+from service.economy.ras import ras_together
+from service.errors import Notice
+from service.projection.final_uses import FinalUses, with_demand, within_reach
 from service.projection.shares import ROUNDING
 from service.projection.structure import Adjustments, Structure, structures
 
@@ -63,35 +64,45 @@ class Technology:
         output = np.where((self.output == 0) & (output == 0), np.abs(gva_share) * self._output_per_gva, output)
         return np.where(self._rigid & (gva_share > ROUNDING), least, np.maximum(output, least))
 
-    def feasible_unless_known(self, gva_share: Array, output: Array, known_output: Array) -> Array:
-        """`feasible_output`, but where `known_output` is not NaN the output stays as it is."""
-        return np.where(np.isnan(known_output), self.feasible_output(gva_share, output), output)
-
     def complete(
-        self, years: Sequence[int], gva_share: Array, output: Array, warnings: list[Notice], **by_year: Sequence[Any]
+        self,
+        years: Sequence[int],
+        gva_share: Array,
+        output: Array,
+        warnings: list[Notice],
+        demand: tuple[FinalUses, Array] | None = None,
+        **by_year: Sequence[Any],
     ) -> list[Structure]:
-        """Column sums of Z are Q(1 - o) - GVA. Row targets are AQ, scaled to the same total. Z follows by GRAS.
-
-        Final output is the residual Q - Z·1, so every identity holds. The arrays have shape (H, n).
-        """
+        """From arrays of shape (H, n). `demand` holds the final uses, and their totals over GVA (H, 7)."""
         bought = output * (1 - self.other_inputs) - gva_share
         inputs = np.where(self._rigid, self._column_sums * output, np.maximum(bought, 0))
         if (odd := (np.abs(bought - inputs) > 1e-9 * output) | ((self.output == 0) & (output > 0))).any():
-            warnings += [
-                self._notice(years[h], k, gva_share[h, k] > output[h, k] + ROUNDING)
-                for h, k in np.argwhere(odd).tolist()
-            ]
-        start = self._pattern * output[:, None]
+            subsidised = gva_share > output + ROUNDING
+            warnings += [self._notice(years[h], k, subsidised[h, k]) for h, k in np.argwhere(odd).tolist()]
+        start, count = self._pattern * output[:, None], output.shape[1]
         sales = start.sum(axis=2)
         sales *= ratio(inputs.sum(axis=1), sales.sum(axis=1))[:, None]
-        flows, sweeps, residuals = sweep_together(start, sales, inputs, TOLERANCE)
-        made = [Adjustments(ras_iterations=sweeps, ras_residual=residual) for residual in residuals.tolist()]
-        for h in np.flatnonzero(~(residuals <= TOLERANCE)).tolist():
-            flows[h], made[h] = _balanced(years[h], start[h], sales[h], inputs[h], warnings)
+        start *= ratio(inputs, start.sum(axis=1), 1.0)[:, None]
+        if demand is None:
+            flows, iterations, residuals = ras_together(start, sales, inputs)
+        else:
+            uses, totals = demand
+            block = uses.block(uses.spread(totals), output.sum(axis=1) - inputs.sum(axis=1))
+            whole, columns = np.concatenate([start, block], axis=2), np.hstack([inputs, block.sum(axis=1)])
+            whole, iterations, residuals = ras_together(within_reach(whole, output), output, columns)
+            flows, block = whole[..., :count], whole[..., count:]
+        for h in np.flatnonzero(np.isnan(residuals)).tolist():
+            message = f"The zeros of A keep RAS from the row targets of {years[h]}, so only its columns are scaled."
+            warnings.append(Notice("rows_not_balanced", message, years[h]))
+        made = [
+            Adjustments(ras_iterations=steps, ras_residual=residual)
+            for steps, residual in zip(iterations, np.nan_to_num(residuals).tolist(), strict=True)
+        ]
         # Known values are met to the last digit, not to the tolerance of RAS.
-        flows *= ratio(inputs, flows.sum(axis=1) * output)[:, None]
-        other_inputs = ratio(output - gva_share, output) - flows.sum(axis=1)
-        return structures(years, flows, output, other_inputs, self.members, **{"adjustments": made, **by_year})
+        coefficients = flows * ratio(inputs, flows.sum(axis=1) * output)[:, None]
+        other_inputs = ratio(output - gva_share, output) - coefficients.sum(axis=1)
+        tables = structures(years, coefficients, output, other_inputs, self.members, adjustments=made, **by_year)
+        return tables if demand is None else with_demand(tables, block, demand[1], warnings)
 
     def _notice(self, year: int, k: int, subsidised: bool) -> Notice:
         code = self.codes[k]
@@ -103,15 +114,3 @@ class Technology:
             return Notice("sector_opened", message, year, code)
         message = f"Sector {code}'s inputs cannot take up its output less value added in {year}; `other_inputs` does."
         return Notice("other_inputs_changed", message, year, code)
-
-
-def _balanced(
-    year: int, start: Array, sales: Array, inputs: Array, warnings: list[Notice]
-) -> tuple[Array, Adjustments]:
-    try:
-        balanced = ras(start, sales, inputs)
-    except InputError:
-        message = f"The zeros of A keep RAS from the row targets of {year}, so only its columns are scaled."
-        warnings.append(Notice("rows_not_balanced", message, year))
-        return start, Adjustments()
-    return balanced.matrix, Adjustments(ras_iterations=balanced.iterations, ras_residual=balanced.residual)

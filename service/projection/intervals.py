@@ -3,17 +3,21 @@
     log share ± t·c·σ·h^0.45
 
 σ is the root mean square of the sector's past yearly changes, h the years ahead, c the method's own multiplier, and t
-Student's quantile with 4 degrees of freedom.
+Student's quantile with 4 degrees of freedom. Once a group's sum is known, only its members' errors against each other
+remain of the years up to then: e(i) - Σ w(j)·e(j), for weights w that add up to 1 in the group. So a sector that is
+alone in its group, or the only one left in it, has no interval.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from service.arrays import Array, array_record
-from service.projection.assumptions.known import KnownLevels
+from service.arrays import Array, Labels, array_record, ratio
+from service.projection.assumptions.known import Allocation
 from service.projection.shares import USUAL_ELASTICITY, Path, ShareHistory, moved, relative_change, step_size
 
 Intervals = dict[str, dict[str, Array]]
@@ -47,10 +51,48 @@ def _variance(path: Path, typical: float) -> Array:
     return (years * path.variance + _PRIOR_YEARS * typical**2) / (years + _PRIOR_YEARS)
 
 
-def _years_since(known: Array) -> Array:
-    """Years from the last table, or from the sector's last known value. Shape (H, n)."""
-    ahead = np.arange(1.0, len(known) + 1)[:, None]
-    return np.asarray(ahead - np.maximum.accumulate(np.where(np.isnan(known), 0, ahead), axis=0))
+def _within(variance: Array, size: Array, cells: Labels) -> Array:
+    """var(e(i) - Σ w(j)·e(j)) for independent errors, where j runs over the cell of sector i. Shapes (n,)."""
+    weights = ratio(size, np.bincount(cells, size)[cells])
+    return np.maximum(variance * (1 - 2 * weights) + np.bincount(cells, weights**2 * variance)[cells], 0)
+
+
+@array_record
+class Errors:
+    """A year's errors by the spans of years in which they arose.
+
+    `cells` (k, n) labels the sets of sectors whose sum has been known since each span. `growth` (k, n) is the variance
+    that is left of each span, as a multiple of one year's.
+    """
+
+    cells: Labels
+    growth: Array
+
+    @classmethod
+    def by_year(cls, yearly: Array, size: Array, known: Sequence[Labels | None]) -> list[Self]:
+        """From one year's variance (n,), the sectors' sizes (H, n), and each year's known cells."""
+        whole = np.zeros(len(yearly), dtype=np.intp)
+        spans, found = list[tuple[Labels, int]](), []
+        for own_size, cells in zip(size, known, strict=True):
+            earlier, spans = [*spans, (whole, 1)], []
+            for labels, years in earlier:
+                if cells is not None:
+                    labels = np.unique(labels * (cells.max() + 1) + cells, return_inverse=True)[1]
+                # Earlier spans are cut at least as finely, so two with as many cells have the same.
+                if spans and spans[-1][0].max() == labels.max():
+                    years += spans.pop()[1]
+                spans.append((labels, years))
+            free = _within(yearly, own_size, whole)
+            left = [ratio(_within(yearly, own_size, labels), free) * years**_GROWTH for labels, years in spans]
+            found.append(cls(np.array([labels for labels, _ in spans]), np.array(left)))
+        return found
+
+    def stored(self) -> dict[str, Array]:
+        """What it takes to sum the intervals to groups later: the cells, and each span's part of the variance."""
+        return {
+            "known_cells": self.cells.astype(np.float64),
+            "known_parts": ratio(self.growth, self.growth.sum(axis=0)),
+        }
 
 
 @array_record
@@ -72,34 +114,33 @@ class Uncertainty:
         )
 
     def intervals(
-        self,
-        gva_share: Array,
-        output_share: Array,
-        spread: Spread,
-        pins: KnownLevels | None = None,
-        narrowing: Array | None = None,
-    ) -> list[Intervals]:
-        """One entry a year, around shares of shape (H, n). `narrowing` (H,) multiplies c."""
-        gva_years = output_years = np.arange(1.0, len(gva_share) + 1)[:, None]
-        if pins:
-            # Without a total, a level tells no share.
-            settled = ~np.isnan(pins.total) | (~np.isnan(pins.gva) | (output_share == 0)).all(axis=1)
-            gva_years, output_years = (
-                _years_since(np.where(settled[:, None], pins.gva, np.nan)),
-                _years_since(pins.output),
-            )
-        scale = spread.gva if narrowing is None else spread.gva * narrowing[:, None]
-        gva = scale**2 * self._yearly[0] * gva_years**_GROWTH
-        output = spread.output**2 * self._yearly[1] * output_years**_GROWTH
-        output += USUAL_ELASTICITY**2 * gva * (output_years > 0)
-        if pins:
-            # A known output's share still moves with the others' output.
-            output += (output_years == 0) * (output * output_share**2).sum(axis=1, keepdims=True)
+        self, allocation: Allocation, spread: Spread, narrowing: Array | None = None
+    ) -> tuple[list[Intervals], list[dict[str, Array]]]:
+        """Each year's intervals, and what `Errors.stored` keeps of it. `narrowing` (H,) multiplies c."""
+        gva_share, output_share = allocation.gva_share, allocation.output / allocation.output.sum(axis=1, keepdims=True)
         gva_size, output_size = step_size(gva_share, output_share), np.abs(output_share)
+        growth = np.arange(1.0, len(gva_share) + 1)[:, None] ** _GROWTH
+        # The part of each variance that the known values leave. A lone sector's share is always 1.
+        gva_left = output_left = np.asarray(np.count_nonzero(output_size, axis=1, keepdims=True) > 1, dtype=np.float64)
+        cells: list[dict[str, Array]] = [{}] * len(gva_share)
+        if any(each is not None for each in allocation.gva_cells):
+            errors = Errors.by_year(self._yearly[0], gva_size, allocation.gva_cells)
+            gva_left, cells = (
+                np.array([each.growth.sum(axis=0) for each in errors]) / growth,
+                [e.stored() for e in errors],
+            )
+        if any(each is not None for each in allocation.output_cells):
+            errors = Errors.by_year(self._yearly[1], output_size, allocation.output_cells)
+            output_left = np.array([each.growth.sum(axis=0) for each in errors]) / growth
+        scale = spread.gva if narrowing is None else spread.gva * narrowing[:, None]
+        gva = scale**2 * self._yearly[0] * growth * gva_left
+        output = (spread.output**2 * self._yearly[1] * growth + USUAL_ELASTICITY**2 * gva) * output_left
+        # A known output's share still moves with the others' output.
+        output += np.maximum(1 - output_left, 0) * (output * output_share**2).sum(axis=1, keepdims=True)
         if spread.departure:
-            gva = gva + (gva_years > 0) * _departure(spread, gva_share, gva_size, self.history.gva_share[-1])
+            gva = gva + gva_left * _departure(spread, gva_share, gva_size, self.history.gva_share[-1])
             # Known value added undoes most of the method's move in output.
-            kept = np.where(gva_years > 0, 1.0, 0.4) * (output_years > 0)
+            kept = (0.4 + 0.6 * gva_left) * output_left
             output = output + kept * _departure(spread, output_share, output_size, self.history.output_share[-1])
         sides = _quantile(self.level) * np.array([-1.0, 1.0])[:, None, None]
         gva_band = moved(gva_share, gva_size, np.minimum(sides * np.sqrt(gva), 20))
@@ -112,7 +153,7 @@ class Uncertainty:
                 "output_share": {"lower": output_band[0, h], "upper": output_band[1, h]},
             }
             for h in range(len(gva_share))
-        ]
+        ], cells
 
 
 def _departure(spread: Spread, share: Array, size: Array, last: Array) -> Array:

@@ -6,10 +6,11 @@ from typing import Any, Literal, Protocol
 
 import numpy as np
 
-from service.arrays import Progress, array_record
+from service.arrays import Array, Progress, array_record
 from service.economy.tables import Dataset, Outline
 from service.errors import Notice
-from service.projection.assumptions.path import Assumptions
+from service.projection.assumptions.conditions import Conditions
+from service.projection.assumptions.path import MacroPath
 from service.projection.shares import ROUNDING
 from service.projection.structure import Structure
 
@@ -28,11 +29,12 @@ class Options:
 
 @array_record
 class Projection:
-    """The years ahead. `gva` is each year's total, which turns a structure into levels; it is empty when unknown."""
+    """The years ahead. `gva` is each year's total, which turns a structure into levels; it is NaN when unknown."""
 
     years: tuple[Structure, ...]
-    gva: Mapping[int, float]
+    gva: Array
     warnings: tuple[Notice, ...]
+    path: MacroPath | None = None
 
 
 class Fitted(Protocol):
@@ -40,8 +42,8 @@ class Fitted(Protocol):
     def models(self) -> Mapping[str, Mapping[str, Any]]:
         """The fitted models in plain values, by name."""
 
-    def solve(self, assumptions: Assumptions) -> Projection:
-        """Project under `assumptions`. It changes nothing, so one fit can serve many calls."""
+    def solve(self, conditions: Conditions) -> Projection:
+        """Project under `conditions`. It changes nothing, so one fit can serve many calls."""
 
 
 class Method(Protocol):

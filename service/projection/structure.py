@@ -42,7 +42,7 @@ class Adjustments:
 class Structure:
     """One year of an economy whose GVA adds up to 1: multiply `levels` by the total to have money.
 
-    `coefficients` has shape (n, n), and every vector (n,).
+    `coefficients` has shape (n, n), and every vector (n,). `known_cells` holds what `intervals.Errors.stored` gives.
     """
 
     year: int
@@ -60,6 +60,7 @@ class Structure:
     intervals: Mapping[str, Mapping[str, Array]] | None = None
     causes: Mapping[str, Mapping[str, Array]] | None = None
     demand: Mapping[str, Array] | None = None
+    known_cells: Mapping[str, Array] = field(default_factory=dict)
 
 
 def sector_groups(sectors: Sequence[Sector]) -> list[Group | None]:

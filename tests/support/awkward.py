@@ -5,9 +5,17 @@ from dataclasses import replace
 import numpy as np
 from numpy.testing import assert_allclose
 
-from service.economy.tables import FINAL_USES, Dataset, Sector, Table
-from service.projection.assumptions.path import Assumptions, Known, Macro
+from service.economy.tables import FINAL_USES, MATRICES, VECTORS, Dataset, Sector, Table
+from service.forecasting.lsvar.method import Lsvar
+from service.projection.assumptions.conditions import Assumptions
+from service.projection.assumptions.path import Macro
+from service.projection.methods.auto.method import Auto
+from service.projection.methods.demand_side.method import DemandSide
+from service.projection.methods.no_change import LastTable
+from service.projection.methods.sectoral_module.method import SectoralModule
 from tests.support.shared import shared_json
+
+METHODS = {"auto": Auto(), "no-change": LastTable(), "lsvar": SectoralModule(Lsvar()), "demand-side": DemandSide()}
 
 
 def awkward_economy(seed, consecutive=False):
@@ -52,7 +60,11 @@ def awkward_economy(seed, consecutive=False):
 def real_dataset(path):
     body = shared_json(path)
     tables = tuple(
-        Table(table["year"], **{name: np.array(table[name], dtype=float) for name in table.keys() - {"year"}})
+        Table(
+            table["year"],
+            satellites={name: np.array(values, dtype=float) for name, values in table.get("satellites", {}).items()},
+            **{name: np.array(table[name], dtype=float) for name in table.keys() & {*MATRICES, *VECTORS}},
+        )
         for table in body["tables"]
     )
     return Dataset(body["name"], None, tuple(Sector(sector["code"]) for sector in body["sectors"]), tables)
@@ -71,7 +83,7 @@ def restated_assumptions(assumptions, unit):
         Macro(entry.year, entry.gva * unit, {name: total * unit for name, total in entry.totals.items()})
         for entry in assumptions.macro
     )
-    known = (Known(k.year, k.sector, k.gva and k.gva * unit, k.output and k.output * unit) for k in assumptions.known)
+    known = (replace(k, gva=k.gva and k.gva * unit, output=k.output and k.output * unit) for k in assumptions.known)
     return Assumptions(macro, tuple(known))
 
 

@@ -1,1 +1,1 @@
-"""The caller's path and known values: checking them, and meeting them."""
+"""The caller's path and known values: linking them to the last table, checking them, and meeting them."""

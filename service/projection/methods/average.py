@@ -9,7 +9,7 @@ import numpy as np
 from service.arrays import Array, Progress, array_record, ratio
 from service.economy.tables import Dataset, Outline
 from service.forecasting.average import member, member_models, member_warnings, shares_of
-from service.projection.assumptions.path import Assumptions
+from service.projection.assumptions.conditions import Conditions
 from service.projection.method import Fitted, Method, Options, Projection
 from service.projection.structure import Structure, group_members, structure
 
@@ -49,17 +49,15 @@ class _FittedAverage:
     def models(self) -> Mapping[str, Mapping[str, Any]]:
         return member_models([fit.models for fit in self.fits], self.weights)
 
-    def solve(self, assumptions: Assumptions) -> Projection:
-        projections = [fit.solve(assumptions) for fit in self.fits]
-        years, totals = [], {}
-        for tables in zip(*(projection.years for projection in projections), strict=True):
-            year = tables[0].year
-            # Without `macro` the members infer different totals, and it is their levels that meet `known`.
-            levels = self.weights * [projection.gva.get(year, 1.0) for projection in projections]
-            years.append(self._mean(tables, levels / levels.sum()))
-            if year in projections[0].gva:
-                totals[year] = float(levels.sum())
-        return Projection(tuple(years), totals, member_warnings([projection.warnings for projection in projections]))
+    def solve(self, conditions: Conditions) -> Projection:
+        projections = [fit.solve(conditions) for fit in self.fits]
+        # Without `macro` the members infer different totals, and it is their levels that meet `known`.
+        totals = np.array([projection.gva for projection in projections]).T
+        levels = self.weights * np.nan_to_num(totals, nan=1.0)
+        by_year = zip(*(projection.years for projection in projections), strict=True)
+        years = tuple(self._mean(tables, level / level.sum()) for tables, level in zip(by_year, levels, strict=True))
+        total = np.where(np.isnan(conditions.gva), totals @ self.weights, conditions.gva)
+        return Projection(years, total, member_warnings([projection.warnings for projection in projections]))
 
     def _mean(self, tables: Sequence[Structure], weights: Array) -> Structure:
         def mean(parts: Sequence[Any]) -> Any:
@@ -81,4 +79,5 @@ class _FittedAverage:
             for name, band in mean([own.intervals for own in tables]).items()
         }
         held = tuple(dict.fromkeys(code for own in tables for code in own.held_sectors))
-        return replace(table, intervals=intervals, held_sectors=held)
+        demand = mean([own.demand for own in tables]) if tables[0].demand else None
+        return replace(table, intervals=intervals, held_sectors=held, demand=demand, known_cells=tables[0].known_cells)

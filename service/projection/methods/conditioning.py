@@ -1,4 +1,4 @@
-"""What every method but `auto` does once it has a structure for each year: meet `known`, and add intervals."""
+"""What every method but `auto` does once it has its own tables: meet `known`, and add final uses and intervals."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,9 +9,10 @@ import numpy as np
 from service.arrays import Array, array_record, ratio
 from service.economy.tables import Dataset
 from service.errors import Notice
-from service.projection.assumptions.known import KnownLevels, meet
-from service.projection.assumptions.path import Assumptions
+from service.projection.assumptions.conditions import Conditions
+from service.projection.assumptions.known import Allocation, meet
 from service.projection.completion import Technology
+from service.projection.final_uses import FinalUses, with_demand
 from service.projection.intervals import Spread, Uncertainty
 from service.projection.method import Options, Projection, implausible
 from service.projection.shares import LARGEST_MOVE, ShareHistory, relative_change, step_size
@@ -27,56 +28,63 @@ class Conditioning:
     members: Array | None
     uncertainty: Uncertainty
     spread: Spread
+    uses: FinalUses | None
 
     @classmethod
     def of(cls, dataset: Dataset, options: Options, spread: Spread) -> Self:
         uncertainty = Uncertainty(ShareHistory.of(dataset), options.interval_level)
-        return cls(dataset.codes, group_members(dataset.sectors), uncertainty, spread)
+        return cls(dataset.codes, group_members(dataset.sectors), uncertainty, spread, FinalUses.last(dataset))
 
     def apply(
-        self, structures: Sequence[Structure], assumptions: Assumptions, warnings: Sequence[Notice]
+        self,
+        tables: Sequence[Structure],
+        conditions: Conditions,
+        warnings: Sequence[Notice],
+        parts: Array | None = None,
     ) -> Projection:
-        """`assumptions` are checked. Years before the first known value stay as the method left them."""
-        years, totals, notices = [entry.year for entry in structures], assumptions.gva(), list(warnings)
-        pins = (
-            KnownLevels.of(assumptions, years, self.codes, self.uncertainty.history.total_gva[-1])
-            if assumptions.known
-            else None
-        )
-        if pins:
-            structures, totals = self._through(pins, structures, notices)
-        shares = [np.array([getattr(entry, name) for entry in structures]) for name in ("gva_share", "output_share")]
-        intervals = self.uncertainty.intervals(shares[0], shares[1], self.spread, pins)
-        if min(shares[0].min(), shares[1].min()) < 0:
-            notices += [notice for entry in structures for notice in implausible(entry, self.codes)]
-        entries = tuple(replace(entry, intervals=band) for entry, band in zip(structures, intervals, strict=True))
-        return Projection(entries, totals, tuple(notices))
+        """Years before the first known value stay as they are. `parts` (H, 7, n) are the method's own final uses."""
+        notices = list(warnings)
+        gva_share = np.array([table.gva_share for table in tables])
+        allocation = Allocation(gva_share, np.array([table.levels["output"] for table in tables]), conditions.gva)
+        if conditions.known:
+            tables, allocation = self._through(conditions, tables, gva_share, notices)
+        if self.uses:
+            parts = self.uses.spread(conditions.ratios) if parts is None else parts
+            final_output = np.array([table.levels["final_output"].sum() for table in tables])
+            tables = with_demand(tables, self.uses.block(parts, final_output), conditions.ratios, notices)
+        intervals, cells = self.uncertainty.intervals(allocation, self.spread)
+        if min(allocation.gva_share.min(), allocation.output.min()) < 0:
+            notices += [notice for table in tables for notice in implausible(table, self.codes)]
+        years = tuple(replace(table, intervals=intervals[h], known_cells=cells[h]) for h, table in enumerate(tables))
+        return Projection(years, allocation.totals, tuple(notices))
 
     def _through(
-        self, pins: KnownLevels, structures: Sequence[Structure], warnings: list[Notice]
-    ) -> tuple[list[Structure], dict[int, float]]:
+        self, conditions: Conditions, tables: Sequence[Structure], forecast: Array, warnings: list[Notice]
+    ) -> tuple[list[Structure], Allocation]:
         technologies = []
-        for entry in structures:
-            output = entry.levels["output"]
-            other_inputs = ratio(entry.levels["other_inputs"], output)
-            technologies.append(Technology(entry.coefficients, other_inputs, output, self.codes, self.members))
+        for table in tables:
+            output = table.levels["output"]
+            other_inputs = ratio(table.levels["other_inputs"], output)
+            technologies.append(Technology(table.coefficients, other_inputs, output, self.codes, self.members))
 
         def output_for(h: int, gva_share: Array) -> Array:
-            own, technology = structures[h], technologies[h]
+            own, technology = tables[h], technologies[h]
             change = relative_change(own.gva_share, gva_share, step_size(own.gva_share, own.output_share), LARGEST_MOVE)
             output = technology.output * np.exp(_ELASTICITY * change)
             return technology.feasible_output(gva_share, output * (technology.output.sum() / output.sum()))
 
-        forecast, years = np.array([entry.gva_share for entry in structures]), [entry.year for entry in structures]
-        allocation = meet(pins, forecast, output_for, technologies[pins.first].most_margin, years, self.codes)
+        first, bent = min(conditions.known) - conditions.years[0], list(tables)
+        allocation = meet(conditions, forecast, output_for, technologies[first].most_margin, self.codes)
         warnings += allocation.warnings
-        bent = list(structures)
-        for h in range(pins.first, len(years)):
-            own, technology = structures[h], technologies[h]
-            output = technology.feasible_unless_known(allocation.gva_share[h], allocation.output[h], pins.output[h])
-            (table,) = technology.complete([own.year], allocation.gva_share[h, None], output[None], warnings)
+        share, output = allocation.gva_share, allocation.output
+        for h, (own, technology) in enumerate(zip(tables, technologies, strict=True)):
+            if h < first:
+                share[h], output[h] = own.gva_share, technology.output
+                continue
+            output[h] = np.where(allocation.output_known[h], output[h], technology.feasible_output(share[h], output[h]))
+            (table,) = technology.complete([own.year], share[h, None], output[h, None], warnings)
             bent[h] = replace(table, held_sectors=own.held_sectors, adjustments=own.adjustments)
-        return bent, allocation.totals
+        return bent, allocation
 
 
 @array_record
@@ -88,7 +96,5 @@ class FixedStructures:
     warnings: tuple[Notice, ...]
     conditioning: Conditioning
 
-    def solve(self, assumptions: Assumptions) -> Projection:
-        years = [entry.year for entry in self.years]
-        assumptions.check(years, self.conditioning.codes)
-        return self.conditioning.apply(self.years, assumptions, (*self.warnings, *assumptions.unused(years)))
+    def solve(self, conditions: Conditions) -> Projection:
+        return self.conditioning.apply(self.years, conditions, self.warnings)

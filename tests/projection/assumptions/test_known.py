@@ -8,17 +8,13 @@ from numpy.testing import assert_allclose
 
 from service.economy.tables import Dataset, Sector, Table
 from service.errors import InputError
-from service.forecasting.lsvar.method import Lsvar
-from service.projection.assumptions.path import Assumptions, Known, Macro
+from service.projection.assumptions.conditions import Assumptions
+from service.projection.assumptions.groups import Known
+from service.projection.assumptions.path import Macro
 from service.projection.method import Options
-from service.projection.methods.auto.method import Auto
-from service.projection.methods.demand_side.method import DemandSide
-from service.projection.methods.no_change import LastTable
-from service.projection.methods.sectoral_module.method import SectoralModule
-from tests.support.awkward import assert_whole, awkward_economy, real_dataset, restated, restated_assumptions
+from service.projection.projector import Projector
+from tests.support.awkward import METHODS, assert_whole, awkward_economy, real_dataset, restated, restated_assumptions
 from tests.support.shared import shared_files
-
-METHODS = {"auto": Auto(), "no-change": LastTable(), "lsvar": SectoralModule(Lsvar()), "demand-side": DemandSide()}
 
 
 def random_assumptions(random, dataset, years):
@@ -45,6 +41,10 @@ def random_assumptions(random, dataset, years):
     return Assumptions(tuple(Macro(year, totals[year]) for year in years) if with_macro else None, tuple(known))
 
 
+def given_totals(assumptions):
+    return {row.year: row.gva for row in assumptions.macro or ()}
+
+
 def is_contradictory(assumptions, dataset):
     """By the accounts alone: whether some year's values cannot stand together, or leave the other sectors nothing."""
     last, closed = dataset.tables[-1], set()
@@ -63,12 +63,16 @@ def is_contradictory(assumptions, dataset):
         closed |= {entry.sector for entry in entries if entry.output == 0}
         gva = {entry.sector: entry.gva for entry in entries if entry.gva is not None}
         output = {entry.sector: entry.output for entry in entries if entry.output}
-        rest, total, taken = set(dataset.codes) - closed - set(gva), assumptions.gva().get(year), sum(gva.values())
+        rest, total, taken = (
+            set(dataset.codes) - closed - set(gva),
+            given_totals(assumptions).get(year),
+            sum(gva.values()),
+        )
         if total is None:
             if not rest and taken <= 0:
                 return True
         elif not rest:
-            if abs(taken - total) > 1e-7 * total:
+            if abs(taken - total) > 1e-3 * total:
                 return True
         elif taken >= total or (
             rest <= set(output) and taken + sum(output[c] * min(most[c], 0.9) for c in rest) < total
@@ -80,11 +84,12 @@ def is_contradictory(assumptions, dataset):
 def assert_met(projection, assumptions, dataset):
     for year in projection.years:
         assert_whole(year)
-    for year, total in assumptions.gva().items():
-        assert projection.gva[year] == total
     years = {year.year: year for year in projection.years}
+    totals = dict(zip(years, projection.gva, strict=True))
+    for year, total in given_totals(assumptions).items():
+        assert totals[year] == total
     for entry in assumptions.known:
-        total, k = projection.gva[entry.year], dataset.codes.index(entry.sector)
+        total, k = totals[entry.year], dataset.codes.index(entry.sector)
         for name in ("gva", "output"):
             if (value := getattr(entry, name)) is not None:
                 slack = 1e-13 * total * years[entry.year].levels["output"].sum()
@@ -99,19 +104,19 @@ def check_random_case(name, seed):
     if name == "lsvar" and dataset.tables[-1].coefficients.sum() < 0:
         # Negative flows outweigh the others, so there are no margins to scale.
         with pytest.raises(InputError, match="no positive total"):
-            METHODS[name].fit(dataset, options)
+            Projector(METHODS[name], dataset, options)
         return False
-    fitted = METHODS[name].fit(dataset, options)
+    fitted = Projector(METHODS[name], dataset, options)
     order, unit = random.permutation(len(dataset.codes)), 10.0 ** random.integers(-4, 7) / 3
-    refitted = METHODS[name].fit(restated(dataset, order, unit), options)
+    refitted = Projector(METHODS[name], restated(dataset, order, unit), options)
     try:
-        projection = fitted.solve(assumptions)
+        projection = fitted.project(assumptions)
     except InputError as error:
         refusal = error
     else:
         assert_met(projection, assumptions, dataset)
-        other = refitted.solve(restated_assumptions(assumptions, unit))
-        assert other.gva == pytest.approx({year: total * unit for year, total in projection.gva.items()}, rel=1e-6)
+        other = refitted.project(restated_assumptions(assumptions, unit))
+        assert_allclose(other.gva, projection.gva * unit, rtol=1e-6)
         for one, two in zip(projection.years, other.years, strict=True):
             for measure in ("gva_share", "output_share"):
                 assert_allclose(getattr(two, measure), getattr(one, measure)[order], rtol=1e-5, atol=1e-7)
@@ -122,15 +127,15 @@ def check_random_case(name, seed):
     assert is_contradictory(assumptions, dataset), refusal.detail
     assert any(str(entry.year) in refusal.detail for entry in assumptions.known)
     with pytest.raises(InputError):
-        refitted.solve(restated_assumptions(assumptions, unit))
+        refitted.project(restated_assumptions(assumptions, unit))
     return False
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", METHODS)
 def test_random_known_values_are_met_in_any_unit_and_order_or_contradict_each_other(name):
-    accepted = [check_random_case(name, seed) for seed in range(120)]
-    assert 80 < sum(accepted) < 120
+    accepted = [check_random_case(name, seed) for seed in range(150)]
+    assert 100 < sum(accepted) < 150
 
 
 @pytest.mark.parametrize("path", shared_files("data/scoreboard/*.json.gz", "data/detailed/*.json.gz"))
@@ -147,9 +152,9 @@ def test_what_really_happened_is_always_accepted(path):
     cases += [Assumptions(macro, tuple(replace(entry, **{name: None}) for entry in both)) for name in ("gva", "output")]
     for name, method in METHODS.items():
         if name != "demand-side" or "gfcf" in whole.outline.fields:
-            fitted = method.fit(dataset, Options(len(future)))
+            fitted = Projector(method, dataset, Options(len(future)))
             for assumptions in cases:
-                assert_met(fitted.solve(assumptions), assumptions, dataset)
+                assert_met(fitted.project(assumptions), assumptions, dataset)
 
 
 @pytest.mark.parametrize("name", ["auto", "no-change"])
@@ -157,7 +162,7 @@ def test_a_subsidy_can_lift_value_added_above_output(name):
     table = Table(2016, np.array([[10.0, 30], [20, 80]]), np.array([100.0, 250]))
     dataset = Dataset("Synthetic", None, (Sector("A"), Sector("B")), (table,))
     assumptions = Assumptions((Macro(2017, 250),), (Known(2017, "A", 104, 100),))
-    projection = METHODS[name].fit(dataset, Options(1)).solve(assumptions)
+    projection = Projector(METHODS[name], dataset, Options(1)).project(assumptions)
     assert_met(projection, assumptions, dataset)
     assert projection.years[0].levels["other_inputs"][0] * 250 <= -4 + 1e-9
     assert ("value_added_above_output", "A") in [(notice.code, notice.sector) for notice in projection.warnings]

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from service.examples.dataset import example_dataset
-from service.projection.assumptions.path import Assumptions
+from service.projection.assumptions.conditions import Assumptions
 from service.projection.method import Options
 from service.projection.methods.auto.constants import WEIGHTS, weighted
 from service.projection.methods.auto.drivers import Drivers
 from service.projection.methods.auto.method import Auto
+from service.projection.projector import Projector
 from tests.support.economies import trending_economy
 from tests.support.scoring import scores
 
@@ -30,7 +31,7 @@ def test_steady_trends_are_carried_on():
     for seed in range(10):
         whole = trending_economy(seed)
         past, truth = replace(whole, tables=whole.tables[:-4]), whole.tables[-1].gva / whole.tables[-1].gva.sum()
-        projected = Auto().fit(past, Options(4)).solve(Assumptions()).years[-1].gva_share
+        projected = Projector(Auto(), past, Options(4)).project(Assumptions()).years[-1].gva_share
         last = past.tables[-1].gva / past.tables[-1].gva.sum()
         errors.append(np.abs(projected - truth).sum() / np.abs(last - truth).sum())
     # No change scores 1, and weights with the wrong sign score more.

@@ -3,9 +3,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 from service.economy.tables import FINAL_USES
-from service.projection.assumptions.path import Assumptions, Macro
+from service.projection.assumptions.conditions import Assumptions
+from service.projection.assumptions.path import Macro
 from service.projection.method import Options
 from service.projection.methods.demand_side.method import DemandSide
+from service.projection.projector import Projector
 from tests.support.awkward import assert_whole, real_dataset, restated, restated_assumptions
 from tests.support.bodies import small_dataset
 from tests.support.http import post, post_dataset, problem_of, run_job
@@ -35,12 +37,13 @@ def test_totals_are_spread_and_solved_as_by_hand(client, form):
     assert result["warnings"] == []
 
 
-def test_totals_that_disagree_with_gva_are_scaled_with_a_warning(client):
+def test_totals_that_disagree_with_gva_scale_output_with_a_warning(client):
     macro = [{"year": 2017, "gva": 440, "household": 105, "exports": 150, "imports": 35}]
     body = {"dataset_id": post_dataset(client, TWO_SECTORS), "horizon": 1, "macro": macro}
     result = run_job(client, "projection", body | {"method": {"name": "demand-side"}})
     assert_allclose(result["years"][0]["gva"], [200, 240])
-    assert [warning["year"] for warning in result["warnings"]] == [2017]
+    assert ("totals_disagree", 2017) in [(warning["code"], warning["year"]) for warning in result["warnings"]]
+    assert_allclose([sum(result["years"][0]["demand"][name]) for name in ("exports", "imports")], [150, 35])
 
 
 @pytest.mark.parametrize("form", ["printed", "robust"])
@@ -67,9 +70,9 @@ def test_real_tables_keep_their_identities_in_any_unit_and_order(path, form):
     totals = [{name: getattr(table, name).sum() for name in (*FINAL_USES, "imports")} for table in future]
     assumptions = Assumptions(tuple(Macro(t.year, t.gva.sum(), given) for t, given in zip(future, totals, strict=True)))
     order = np.arange(len(whole.codes))[::-1]
-    projection = DemandSide(form).fit(dataset, Options(4)).solve(assumptions)
-    other = (
-        DemandSide(form).fit(restated(dataset, order, 1000), Options(4)).solve(restated_assumptions(assumptions, 1000))
+    projection = Projector(DemandSide(form), dataset, Options(4)).project(assumptions)
+    other = Projector(DemandSide(form), restated(dataset, order, 1000), Options(4)).project(
+        restated_assumptions(assumptions, 1000)
     )
     for year, twin in zip(projection.years, other.years, strict=True):
         assert_whole(year)

@@ -14,11 +14,13 @@ from service.forecasting.lsvar.method import Lsvar
 from service.forecasting.no_change import NoChange
 from service.jobs import conversion
 from service.jobs.kinds.projection import projected_years
-from service.projection.assumptions.path import Assumptions, Macro
+from service.projection.assumptions.conditions import Assumptions
+from service.projection.assumptions.path import Macro
 from service.projection.method import Options
 from service.projection.methods.no_change import LastTable
 from service.projection.methods.sectoral_module.margins import MatrixPath
 from service.projection.methods.sectoral_module.method import SectoralModule
+from service.projection.projector import Projector
 from service.projection.structure import structure
 from service.settings import Settings
 from tests.support.economies import assert_consistent, synthetic_economy
@@ -49,11 +51,12 @@ class Scripted:
 
 def project(dataset, method=LSVAR, horizon=6, mode="repair"):
     options = Options(horizon, mode)
-    path = tuple(Macro(year, 1e3 + year) for year in options.years(dataset.years))
-    projection = method.fit(dataset, options).solve(Assumptions(path))
+    total = dataset.tables[-1].gva.sum()
+    path = tuple(Macro(year, total * year / 2000) for year in options.years(dataset.years))
+    projection = Projector(method, dataset, options).project(Assumptions(path))
     if mode == "repair":
         for entry, year in zip(projected_years(projection), projection.years, strict=True):
-            assert_consistent(entry, year.coefficients, 1e3 + year.year)
+            assert_consistent(entry, year.coefficients, total * year.year / 2000)
     return projection
 
 

@@ -8,18 +8,18 @@ it. e is the elasticity of output to the sector's own value added, and S the spi
 defines the signals, and `constants` holds their weights. The method is our own.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from service.arrays import Array, Progress, array_record, ratio
 from service.economy.tables import Dataset, Outline
-from service.errors import Notice
-from service.projection.assumptions.known import Allocation, KnownLevels, meet
-from service.projection.assumptions.path import Assumptions
+from service.projection.assumptions.conditions import Conditions
+from service.projection.assumptions.known import Allocation, meet
 from service.projection.completion import Technology
+from service.projection.final_uses import FinalUses
 from service.projection.intervals import Uncertainty
 from service.projection.method import Options, Projection, empty_sectors, implausible
 from service.projection.methods.auto.constants import LARGEST_SPILLOVER, NARROWED_BY_TOTALS, SPREAD, WEIGHTS, weighted
@@ -29,7 +29,6 @@ from service.projection.methods.auto.exposures import (
     GFCF,
     GOVERNMENT,
     HOUSEHOLD,
-    INVENTORIES,
     TOTALS,
     change_of_totals,
 )
@@ -97,6 +96,7 @@ class FittedAuto:
         drivers = Drivers(dataset, np.arange(1.0, options.horizon + 1))
         self._uncertainty = Uncertainty(drivers.history, options.interval_level)
         self._held, self._ratios = drivers.exposures.held, drivers.exposures.ratios[-1]
+        self._is_held, self._uses = np.isin(TOTALS, self._held), FinalUses.last(dataset)
         self._alone, self._beside_totals = (_by_cause(drivers.gva_history, given) for given in ("nothing", "macro"))
         self._responses = weighted(drivers.gva_responses, "macro")
         self._output_history = _by_cause(drivers.output_history, "gva")
@@ -116,40 +116,26 @@ class FittedAuto:
             for k, code in enumerate(self._codes)
         }
 
-    def solve(self, assumptions: Assumptions) -> Projection:
-        years, codes = self._years, self._codes
-        assumptions.check(years, codes)
-        ratios = self._given_ratios(assumptions)
-        given = ~np.isnan(ratios)
-        change = change_of_totals(self._ratios, np.where(given, ratios, self._ratios))
+    def solve(self, conditions: Conditions) -> Projection:
+        years, codes, technology = self._years, self._codes, self._technology
+        given = conditions.given[:, : len(TOTALS)] & self._is_held
+        change = change_of_totals(self._ratios, np.where(given, conditions.ratios[:, : len(TOTALS)], self._ratios))
         informed = given[:, _MAIN_TOTALS].mean(axis=1)
         history = self._alone + informed[:, None] * (self._beside_totals - self._alone)
         forecast, gva_parts = self._gva.move(np.concatenate([history, change.T[:, :, None] * self._responses[:, None]]))
 
-        pins = (
-            KnownLevels.of(assumptions, years, codes, self._uncertainty.history.total_gva[-1])
-            if assumptions.known
-            else None
-        )
-        if pins:
+        if conditions.known:
             allocation = meet(
-                pins,
-                forecast,
-                lambda h, share: self._output_for(h, share)[0],
-                self._technology.most_margin,
-                years,
-                codes,
+                conditions, forecast, lambda h, s: self._output_for(h, s)[0], technology.most_margin, codes
             )
-            allocation.output = self._technology.feasible_unless_known(
-                allocation.gva_share, allocation.output, pins.output
-            )
+            feasible = technology.feasible_output(allocation.gva_share, allocation.output)
+            allocation = replace(allocation, output=np.where(allocation.output_known, allocation.output, feasible))
             _, output_parts = self._output_for(slice(None), allocation.gva_share)
         else:
             output, output_parts = self._output_for(slice(None), forecast)
-            allocation = Allocation(forecast, output, assumptions.gva())
+            allocation = Allocation(forecast, output, conditions.gva)
         output_share = allocation.output / allocation.output.sum(axis=1, keepdims=True)
-        narrowing = 1 + informed * (NARROWED_BY_TOTALS - 1)
-        intervals = self._uncertainty.intervals(allocation.gva_share, output_share, SPREAD, pins, narrowing)
+        intervals, cells = self._uncertainty.intervals(allocation, SPREAD, 1 + informed * (NARROWED_BY_TOTALS - 1))
 
         ever_given = np.asarray(given.any(axis=0))
         gva_causes = dict(zip((*_HISTORY, *TOTALS), gva_parts, strict=True))
@@ -159,12 +145,12 @@ class FittedAuto:
         output_causes = dict(zip((*_HISTORY, "value_added", "other_sectors"), output_parts, strict=True))
         # What is left is the output that a known value, or a sector's lack of inputs, dictates.
         rest = output_share - self._output.last - output_parts.sum(axis=0)
-        if pins:
+        if conditions.known:
             gva_causes["known"], output_causes["known"] = allocation.gva_share - forecast, rest
         else:
             output_causes["value_added"] += rest
 
-        warnings = [*self._warnings, *self._jumps(change), *allocation.warnings]
+        warnings = [*self._warnings, *allocation.warnings]
         causes = [
             {
                 "gva_share": {name: part[h] for name, part in gva_causes.items()},
@@ -172,27 +158,12 @@ class FittedAuto:
             }
             for h in range(len(years))
         ]
-        entries = self._technology.complete(
-            years, allocation.gva_share, allocation.output, warnings, intervals=intervals, causes=causes
-        )
+        demand = (self._uses, conditions.ratios) if self._uses else None
+        by_year: dict[str, Any] = {"intervals": intervals, "causes": causes, "known_cells": cells}
+        entries = technology.complete(years, allocation.gva_share, allocation.output, warnings, demand, **by_year)
         if allocation.gva_share.min() < 0:
             warnings += [notice for entry in entries for notice in implausible(entry, codes)]
-        return Projection(tuple(entries), allocation.totals, (*warnings, *assumptions.unused(years, self._held)))
-
-    def _given_ratios(self, assumptions: Assumptions) -> Array:
-        """Each total over GVA, NaN where it is not given or the tables lack it. Shape (H, 6)."""
-        path = {entry.year: entry for entry in assumptions.macro or ()}
-        if not path:
-            return np.full((len(self._years), len(TOTALS)), np.nan)
-        return np.array(
-            [
-                [
-                    path[year].totals.get(name, np.nan) / path[year].gva if name in self._held else np.nan
-                    for name in TOTALS
-                ]
-                for year in self._years
-            ]
-        )
+        return Projection(tuple(entries), allocation.totals, tuple(warnings))
 
     def _output_for(self, years: int | slice, gva_share: Array) -> tuple[Array, Array]:
         """Output per unit of GVA, whose sum keeps its last value, and the causes of its change in share."""
@@ -204,12 +175,3 @@ class FittedAuto:
             )
         )
         return self._technology.feasible_output(gva_share, share * self._technology.output.sum()), parts
-
-    def _jumps(self, change: Array) -> Iterator[Notice]:
-        for k, jump in enumerate(change[0].tolist()):
-            if abs(jump) > (0.1 if k == INVENTORIES else 0.4):
-                message = (
-                    f"In {self._years[0]}, macro's {TOTALS[k]} is far from its last ratio to GVA in the tables, "
-                    f"{self._ratios[k]:.3f}. Check that both have the same unit and definition."
-                )
-                yield Notice("macro_far_from_tables", message, self._years[0])

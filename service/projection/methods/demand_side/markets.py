@@ -12,7 +12,8 @@ import numpy as np
 
 from service.arrays import Array, Mask
 from service.economy.leontief import leontief_inverse
-from service.projection.methods.demand_side.final_demand import IMPORTS, Distribution
+from service.projection.final_uses import IMPORTS
+from service.projection.methods.demand_side.final_demand import Distribution
 
 _NEWTON_STEPS, _TOLERANCE = 60, 1e-13
 # Beyond this, imports have all but stopped answering to their odds.
@@ -44,10 +45,10 @@ class ImportWeights:
 
     def __init__(self, coefficients: Array, distribution: Distribution, output: Array) -> None:
         self._coefficients, self._empty = coefficients, output == 0
-        weights = distribution.weights[IMPORTS] * ~self._empty
+        weights = distribution.uses.weights[IMPORTS] * ~self._empty
         self._weights = weights / weights.sum() if abs(weights.sum()) > 1e-9 else output / output.sum()
         # With the weights' stand-in, parts that cancel out stay as they were.
-        self._kept = distribution.parts[IMPORTS] * ~self._empty
+        self._kept = distribution.uses.parts[IMPORTS] * ~self._empty
         self._kept = self._kept - self._weights * self._kept.sum()
         self._home = coefficients * ~self._empty[:, None] + np.outer(self._weights, self._empty @ coefficients)
         self._inverse = leontief_inverse(self._home)
@@ -71,7 +72,7 @@ class ImportShares:
         self._coefficients = coefficients
         self._empty: Mask = output == 0
         self._odds = distribution.import_odds * ~self._empty
-        self._negative = np.minimum(distribution.parts[IMPORTS], 0) * ~self._empty
+        self._negative = np.minimum(distribution.uses.parts[IMPORTS], 0) * ~self._empty
         self._home = coefficients * ~self._empty[:, None]
         self._imported_inputs = self._empty @ coefficients
         self._inverse = leontief_inverse(self._home - np.diag(self._odds))

@@ -15,18 +15,16 @@ import numpy as np
 
 from service.arrays import Array, Progress, array_record
 from service.economy.leontief import require_productive
-from service.economy.tables import USES_AND_IMPORTS, Dataset, Outline
+from service.economy.tables import TOTALS, USES_AND_IMPORTS, Dataset, Outline
 from service.errors import InputError, Notice, listing
 from service.forecasting.forecaster import Forecaster, Task
 from service.forecasting.panel import Panel
-from service.projection.assumptions.path import Assumptions
+from service.projection.assumptions.conditions import Conditions
+from service.projection.final_uses import IMPORTS, SIGNS
 from service.projection.intervals import Spread
 from service.projection.method import Options, Projection, empty_sectors
 from service.projection.methods.conditioning import Conditioning
 from service.projection.methods.demand_side.final_demand import (
-    IMPORTS,
-    SIGNS,
-    TOTALS,
     Distribution,
     Form,
     held_totals,
@@ -43,8 +41,6 @@ from service.projection.structure import Adjustments, Structure, other_input_sha
 SPREADS = {"robust": Spread(gva=0.86, output=0.92), "printed": Spread(gva=0.86, output=0.92, departure=0.4)}
 # With a forecaster, most of the move away from the last table is error, as in the sectoral module.
 _FORECAST_DEPARTURE = 0.72
-# Totals may miss GVA by this part of it without a warning: published figures are rounded.
-_AGREEMENT = 1e-3
 
 
 @contextmanager
@@ -130,7 +126,7 @@ class DemandSide:
                 if progress:
                     progress(len(years) / options.horizon)
         conditioning = Conditioning.of(dataset, options, spread)
-        return FittedDemandSide(years, base.output_share, other_inputs, held, repair, models, warnings, conditioning)
+        return FittedDemandSide(years, base.output_share, other_inputs, repair, models, warnings, conditioning)
 
     def _names(self, outline: Outline) -> tuple[str, ...]:
         return margin_names(outline.codes) + weight_names(self.form, held_totals(outline.fields), outline.codes)
@@ -141,43 +137,23 @@ class FittedDemandSide:
     years: Sequence[_Year]
     last_output_share: Array
     other_inputs: Array
-    held: tuple[str, ...]
     repair: bool
     models: Mapping[str, Mapping[str, Any]]
     warnings: Sequence[Notice]
     conditioning: Conditioning
 
-    def solve(self, assumptions: Assumptions) -> Projection:
-        years = [entry.year for entry in self.years]
-        assumptions.check(years, self.conditioning.codes)
-        given = {
-            entry.year: {name: total / entry.gva for name, total in entry.totals.items() if name in self.held}
-            for entry in assumptions.macro or ()
-        }
-        warnings, previous = [*self.warnings, *assumptions.unused(years, self.held)], self.last_output_share
-        tables, parts = [], []
-        for entry in self.years:
-            table, by_sector = self._solved(entry, given.get(entry.year, {}), previous, warnings)
+    def solve(self, conditions: Conditions) -> Projection:
+        warnings, previous, tables, parts = list(self.warnings), self.last_output_share, [], []
+        for entry, totals in zip(self.years, conditions.ratios, strict=True):
+            table, by_sector = self._solved(entry, totals, previous, warnings)
             tables.append(table)
             parts.append(by_sector)
             previous = table.output_share
-        projection = self.conditioning.apply(tables, assumptions, warnings)
-        entries = tuple(
-            replace(
-                table,
-                demand=dict(zip(TOTALS, own, strict=True), discrepancy=table.levels["final_output"] - SIGNS @ own),
-            )
-            for table, own in zip(projection.years, parts, strict=True)
-        )
-        return replace(projection, years=entries, warnings=(*projection.warnings, *_bent(assumptions)))
+        return self.conditioning.apply(tables, conditions, warnings, np.array(parts))
 
-    def _solved(
-        self, entry: _Year, given: Mapping[str, float], previous: Array, warnings: list[Notice]
-    ) -> tuple[Structure, Array]:
-        """The table, and each sector's part (7, n) of the totals. `given` holds totals over GVA."""
-        year, distribution, codes = entry.year, entry.distribution, self.conditioning.codes
-        last = distribution.parts.sum(axis=1)
-        totals = np.array([given.get(name, kept) for name, kept in zip(TOTALS, last.tolist(), strict=True)])
+    def _solved(self, entry: _Year, totals: Array, previous: Array, warnings: list[Notice]) -> tuple[Structure, Array]:
+        """The table, and each sector's part (7, n) of the `totals` (7,), which are per unit of GVA."""
+        year, distribution, codes = entry.year, entry.distribution.uses, self.conditioning.codes
         if not 1e-9 * np.abs(totals).sum() < (final_output := SIGNS @ totals + distribution.discrepancy.sum()) < 1e9:
             detail = (
                 f"In {year}, final uses less imports and net taxes come to {final_output:.4g} times GVA. Check the "
@@ -189,11 +165,10 @@ class FittedDemandSide:
         output, parts[IMPORTS], pinned = self._supply(entry, demand, totals[IMPORTS], previous, warnings)
         made = replace(entry.adjustments, pinned_sectors=tuple(codes[k] for k in np.flatnonzero(pinned).tolist()))
         table = structure(year, entry.coefficients, output, self.other_inputs, self.conditioning.members)
-        implied = float(output @ entry.margin)
-        if given:
-            guessed = distribution.guessed & (np.abs(totals - last) > 1e-9)
-            warnings += _disagreements(year, implied, float(parts[IMPORTS].sum()), totals[IMPORTS], guessed)
-        return replace(table, held_sectors=entry.held_sectors, adjustments=made), parts / implied
+        guessed = distribution.guessed & (np.abs(totals - distribution.parts.sum(axis=1)) > 1e-9)
+        warnings += _disagreements(year, imported := float(parts[IMPORTS].sum()), totals[IMPORTS], guessed)
+        parts[IMPORTS] += (totals[IMPORTS] - imported) * distribution.weights[IMPORTS]
+        return replace(table, held_sectors=entry.held_sectors, adjustments=made), parts
 
     def _supply(
         self, entry: _Year, demand: Array, imports: float, previous: Array, warnings: list[Notice]
@@ -217,21 +192,15 @@ class FittedDemandSide:
             code = self.conditioning.codes[k]
             message = (
                 f"Demand would give sector {code} negative output in {entry.year}. It keeps its {share:.3%} of total "
-                "output, and `demand.discrepancy` holds what nobody asks for."
+                "output, and its final output is the residual."
             )
             warnings.append(Notice("output_pinned", message, entry.year, code))
         return np.where(np.abs(output) > ROUNDING, output, 0.0), imported, is_pinned
 
 
-def _disagreements(year: int, implied: float, imported: float, imports: float, guessed: Array) -> Iterator[Notice]:
-    if abs(implied - 1) > _AGREEMENT:
-        message = (
-            f"The totals of {year} yield {implied:.2%} of macro's gva, so they and every sector are scaled by "
-            f"{1 / implied:.4f}. A total that is left out keeps its last ratio to GVA."
-        )
-        yield Notice("totals_disagree", message, year)
+def _disagreements(year: int, imported: float, imports: float, guessed: Array) -> Iterator[Notice]:
     if abs(imported - imports) > 1e-9 * (1 + abs(imports)):
-        message = f"No import shares give imports of {imports:.4g} times GVA in {year}. They come to {imported:.4g}."
+        message = f"No import shares give imports of {imports:.4g} times GVA in {year}. Output follows {imported:.4g}."
         yield Notice("imports_not_met", message, year)
     for name in (TOTALS[k] for k in np.flatnonzero(guessed).tolist() if k != IMPORTS or imported):
         message = (
@@ -239,13 +208,3 @@ def _disagreements(year: int, implied: float, imported: float, imports: float, g
             "of each sector's part or, if all are 0, by output."
         )
         yield Notice("weights_guessed", message, year)
-
-
-def _bent(assumptions: Assumptions) -> Iterator[Notice]:
-    if assumptions.known:
-        year = min(entry.year for entry in assumptions.known)
-        message = (
-            f"From {year} on, `known` moves output away from what final demand calls for. `demand` stays as the "
-            "totals spread it, and its `discrepancy` holds the difference."
-        )
-        yield Notice("demand_not_rebalanced", message, year)
