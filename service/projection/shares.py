@@ -25,6 +25,11 @@ LARGEST_MOVE = 1.5
 USUAL_ELASTICITY = 0.7
 
 
+def trend_years(ahead: Array) -> Array:
+    """How many years of a past trend have passed after these years `ahead`: 3.2 after 4, 7.1 after 10, 18 after 30."""
+    return np.asarray(ahead**0.85)
+
+
 def has_logarithm(share: Array) -> Mask:
     """Value added of 0 is often a rounding error away from it, on either side."""
     return share > ROUNDING

@@ -10,10 +10,8 @@ import numpy as np
 from service.arrays import Array, array_record, ratio
 from service.economy.tables import FINAL_USES, Dataset
 from service.projection.methods.auto import constants as tuned
-from service.projection.methods.auto.exposures import EXPORTS, GFCF, GOVERNMENT, HOUSEHOLD, IMPORTS, TOTALS, Exposures
-from service.projection.shares import USUAL_ELASTICITY, ShareHistory
-
-_SENSITIVE_TO = [HOUSEHOLD, GOVERNMENT, GFCF, EXPORTS, IMPORTS]
+from service.projection.methods.auto.exposures import EXPORTS, GFCF, GOVERNMENT, IMPORTS, TOTALS, Exposures
+from service.projection.shares import USUAL_ELASTICITY, Path, ShareHistory, trend_years
 
 
 def saturated(change: Array) -> Array:
@@ -52,13 +50,16 @@ class Drivers:
         return np.clip(self.dataset.tables[-1].coefficients, 0, 1)
 
     def _lasting(self, signal: Array) -> Array:
-        """A yearly rate over the horizon. It was fitted on four years, and fades after them. Shape (H, n)."""
-        beyond = np.maximum(self.ahead - tuned.TREND_YEARS, 0)
-        return np.outer(self.ahead - beyond + (1 - tuned.TREND_FADING**beyond) / (1 / tuned.TREND_FADING - 1), signal)
+        """A yearly rate over the horizon. It slows, but never stops. Shape (H, n)."""
+        return np.outer(trend_years(self.ahead), signal)
 
     def _closing(self, gap: Array) -> Array:
         """A gap that closes quickly at first, and then no further. Shape (H, n)."""
         return np.outer(tuned.GAP_MULTIPLE * (1 - tuned.GAP_LEFT**self.ahead), gap)
+
+    def _passing(self, blip: Array) -> Array:
+        """A blip that is mostly over within a year. Shape (H, n)."""
+        return np.outer(1 - tuned.BLIP_LEFT**self.ahead, blip)
 
     @cached_property
     def _customers(self) -> Array:
@@ -84,63 +85,73 @@ class Drivers:
     @cached_property
     def gva_history(self) -> dict[str, Array]:
         """What the past says of value added. Each has shape (H, n)."""
-        gva, output, customers = self.history.gva, self.history.output, self._customers
-        margin, totals, exposure = gva.less(output.changes), self.exposures.path, self.exposures.by_total[-1]
+        output, own, calm, customers = self.history.output, self._unexplained, self._calm, self._customers
+        totals, exposure = self.exposures.path, self.exposures.by_total[-1]
+        margin = self.history.gva.less(output.changes).above_mean(tuned.MARGIN_YEARS)
         return {
-            "trend/own": self._lasting(gva.drift * self._calm),
-            "trend/customers": self._lasting(customers @ gva.drift),
+            "trend/own": self._lasting(own.drift * calm),
+            "trend/output": self._lasting(output.drift * calm),
+            "trend/customers": self._lasting(customers @ output.drift),
+            "trend/government": self._lasting(exposure[GOVERNMENT] * totals.drift[GOVERNMENT]),
             "trend/exports": self._lasting(exposure[EXPORTS] * totals.drift[EXPORTS]),
             "trend/public_services": self._lasting(exposure[GOVERNMENT]),
-            "cycle/rebound": self._closing(gva.latest),
-            "cycle/momentum": self._closing(gva.latest * self._calm),
-            "cycle/customers": self._closing(customers @ output.above_trend),
+            # These tell goods from services, which only tables with trade show well enough.
+            "trend/imported": self._lasting(self.exposures.import_share),
+            "trend/own_inputs": self._lasting(self._inputs.diagonal() * bool(self.exposures.held)),
+            "cycle/rebound": self._passing(own.latest),
+            "cycle/momentum": self._passing(own.latest * calm),
+            "cycle/above_trend": self._closing(own.above_trend),
+            "cycle/calm_above_trend": self._closing(own.above_trend * calm),
+            "cycle/customers": self._closing(customers @ output.latest),
             "cycle/investment_gap": self._reverting(GFCF),
             "cycle/government_gap": self._reverting(GOVERNMENT),
             "cycle/exports_gap": self._reverting(EXPORTS),
-            "cycle/imports_gap": self._reverting(IMPORTS),
             "cycle/investment_momentum": self._closing(exposure[GFCF] * totals.latest[GFCF]),
             "cycle/imports_momentum": self._closing(exposure[IMPORTS] * totals.latest[IMPORTS]),
             "cycle/inventories": self._closing(self.exposures.excess_inventories),
-            "margins/above_mean": self._closing(margin.above_mean(tuned.MARGIN_YEARS)),
-            "margins/above_trend": self._closing(margin.above_trend),
+            "margins/own": self._passing(margin),
+            "margins/customers": self._closing(customers @ margin),
         }
 
     @cached_property
     def gva_responses(self) -> dict[str, Array]:
         """The response of value added to z, the change in each national total. Each has shape (6, n)."""
-        exposure, unit = self.exposures.by_total[-1], np.eye(len(TOTALS))
-        volatility = np.sqrt(self.history.gva.variance)
-        relative_volatility = np.clip(ratio(volatility, self._weights @ volatility, 1.0), *tuned.VOLATILITY_RANGE)
-        exposed = {f"{name}/exposure": np.outer(unit[k], exposure[k]) for k, name in enumerate(FINAL_USES)}
-        return exposed | {
-            "totals/own_sensitivity": self._own_sensitivity(_SENSITIVE_TO),
-            "government/own_sensitivity": self._own_sensitivity([GOVERNMENT]),
-            "government/exporters": np.outer(unit[GOVERNMENT], self.exposures.direct_exports),
-            "exports/suppliers": np.outer(unit[EXPORTS], self._customers.sum(axis=1) * exposure[EXPORTS].any()),
-            "imports/exporters": np.outer(unit[IMPORTS], exposure[EXPORTS]),
-            "imports/volatile": np.outer(unit[IMPORTS], self._import_competition * relative_volatility),
-            "imports/competing": np.outer(unit[IMPORTS], self._import_competition * self._margin),
-            "imports/margin": np.outer(unit[IMPORTS], self._margin),
+        exposure, variance = self.exposures.by_total[-1], self.history.gva.variance
+        years = len(self.history.gva.gaps)
+        volatility = np.sqrt(years * variance + tuned.VOLATILITY_PRIOR_YEARS * tuned.NOISY**2)
+        volatility = np.clip(volatility / (self._weights @ volatility), *tuned.VOLATILITY_RANGE)
+        exporting = exposure[EXPORTS] - self._weights @ exposure[EXPORTS]
+        responses = {f"{name}/exposure": exposure[k] for k, name in enumerate(FINAL_USES)} | {
+            "household/investment_goods": exposure[GFCF],
+            "government/own_sensitivity": self._own_sensitivity(GOVERNMENT),
+            "government/exporters": self.exposures.direct_exports,
+            "gfcf/specialists": exposure[GFCF].clip(0, 1) ** 2,
+            "gfcf/own_sensitivity": self._own_sensitivity(GFCF),
+            "exports/volatile": exporting * volatility,
+            "imports/own_sensitivity": self._own_sensitivity(IMPORTS),
+            "imports/public_services": exposure[GOVERNMENT],
+            "imports/volatile": self._import_competition * volatility,
+            "imports/competing": self._import_competition * self._margin,
         }
+        unit = np.eye(len(TOTALS))
+        return {name: np.outer(unit[TOTALS.index(name.split("/")[0])], row) for name, row in responses.items()}
 
     @cached_property
-    def _unexplained(self) -> Array:
-        """Past shocks to value added that the exposures do not account for. Shape (T - 1, n)."""
-        explained = np.einsum(
-            "tk,tkn->tn", self.exposures.path.changes * tuned.USUAL_PULL, self.exposures.by_total[:-1]
-        )
+    def _unexplained(self) -> Path:
+        """Past changes in value added that the exposures do not account for."""
+        pull = self.exposures.path.changes * tuned.USUAL_PULL
+        explained = np.einsum("tk,tkn->tn", pull, self.exposures.by_total[:-1])
         explained -= (explained * self.history.gva_share[:-1]).sum(axis=1, keepdims=True)
-        return self.history.gva.less(explained).shocks
+        return self.history.gva.less(explained)
 
-    def _own_sensitivity(self, totals: list[int]) -> Array:
-        """A ridge regression of each sector's unexplained shocks on those of `totals`. Shape (6, n)."""
-        response = np.zeros((len(TOTALS), len(self.dataset.codes)))
-        if len(shocks := self.exposures.path.shocks[:, totals]) > 2:
-            shocks = shocks - shocks.mean(axis=0)
-            # The floor keeps a total that has hardly moved from claiming a huge effect.
-            penalty = tuned.SENSITIVITY_PRIOR_YEARS * np.diag(np.maximum(shocks.var(axis=0), tuned.LEAST_SHOCK**2))
-            response[totals] = np.linalg.solve(shocks.T @ shocks + penalty, shocks.T @ self._unexplained)
-        return response
+    def _own_sensitivity(self, total: int) -> Array:
+        """A ridge regression of each sector's unexplained shocks on those of one total. Shape (n,)."""
+        if len(shocks := self.exposures.path.shocks[:, total]) <= 2:
+            return np.zeros(len(self.dataset.codes))
+        shocks = shocks - shocks.mean()
+        # The floor keeps a total that has hardly moved from claiming a huge effect.
+        penalty = tuned.SENSITIVITY_PRIOR_YEARS * max(shocks.var(), tuned.LEAST_SHOCK**2)
+        return np.asarray(shocks @ self._unexplained.shocks / (shocks @ shocks + penalty))
 
     @cached_property
     def output_elasticities(self) -> dict[str, Array]:

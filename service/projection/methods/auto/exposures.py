@@ -42,6 +42,7 @@ class Exposures:
     ratios: Array
     path: Path
     held: tuple[str, ...]
+    import_share: Array
     direct_exports: Array
     excess_inventories: Array
 
@@ -53,7 +54,7 @@ class Exposures:
         ratios = ratio(uses.sum(axis=2), total_gva[:, None])
         path = Path(change_of_totals(ratios[:-1], ratios[1:]), gaps)
         if not held:
-            return cls(uses, ratios, path, held, nothing, nothing)
+            return cls(uses, ratios, path, held, nothing, nothing, nothing)
 
         imports = np.maximum(uses[:, IMPORTS, None], 0)
         home_share = ratio(output, output + imports)
@@ -72,4 +73,5 @@ class Exposures:
         by_total = np.clip(called_for[:, :-1], *tuned.EXPOSURE_RANGE)
         excess = by_total[-1, INVENTORIES] - by_total[:, INVENTORIES].mean(axis=0)
         by_total[:, INVENTORIES] = np.clip(called_for[:, -1], *tuned.STOCKS_EXPOSURE_RANGE)
-        return cls(by_total, ratios, path, held, np.clip(ratio(demand[-1, EXPORTS], output[-1, 0]), 0, 1), excess)
+        exported = np.clip(ratio(demand[-1, EXPORTS], output[-1, 0]), 0, 1)
+        return cls(by_total, ratios, path, held, ratio(imports, output + imports)[-1, 0], exported, excess)

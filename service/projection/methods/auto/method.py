@@ -5,7 +5,7 @@
 
 x and y are signals from history, z is the change in each national total's ratio to GVA, and r a sector's response to
 it. e is the elasticity of output to the sector's own value added, and S the spillover from the others. `drivers`
-defines the signals, and `constants` holds their weights. The method is our own.
+defines the signals, `constants` holds their weights, and `stimulus` bounds r. The method is our own.
 """
 
 from collections.abc import Mapping
@@ -32,6 +32,7 @@ from service.projection.methods.auto.exposures import (
     TOTALS,
     change_of_totals,
 )
+from service.projection.methods.auto.stimulus import safe_responses
 from service.projection.methods.no_change import last_structure
 from service.projection.shares import LARGEST_MOVE, has_logarithm, moved, relative_change, step_size, summing_to_one
 from service.projection.structure import group_members, other_input_share
@@ -98,7 +99,8 @@ class FittedAuto:
         self._held, self._ratios = drivers.exposures.held, drivers.exposures.ratios[-1]
         self._is_held, self._uses = np.isin(TOTALS, self._held), FinalUses.last(dataset)
         self._alone, self._beside_totals = (_by_cause(drivers.gva_history, given) for given in ("nothing", "macro"))
-        self._responses = weighted(drivers.gva_responses, "macro")
+        responses = weighted(drivers.gva_responses, "macro")
+        self._responses = safe_responses(responses, self._ratios, self._gva.size / self._gva.size.sum())[0]
         self._output_history = _by_cause(drivers.output_history, "gva")
         self._elasticity = weighted(drivers.output_elasticities, "gva")
         self._usual = WEIGHTS["gva"]["value_added/usual"]
