@@ -1,11 +1,15 @@
 """Prediction intervals for shares.
 
-    log share ± t·c·σ·h^0.45
+    log share ± t·√((c·σ)²·h^1.2 + d²·m² + D²·mean(m²))
 
-σ is the root mean square of the sector's past yearly changes, h the years ahead, c the method's own multiplier, and t
-Student's quantile with 4 degrees of freedom. Once a group's sum is known, only its members' errors against each other
-remain of the years up to then: e(i) - Σ w(j)·e(j), for weights w that add up to 1 in the group. So a sector that is
-alone in its group, or the only one left in it, has no interval.
+σ² is the mean square of the sector's past yearly changes, mixed with that of a typical sector of its size and margin.
+h are the years ahead: errors in trends make the variance grow faster than a random walk's. m is the method's own move
+away from the last table, part of which is error too. c, d and D are the method's `Spread`, and t is Student's quantile
+with 4 degrees of freedom.
+
+Once a group's sum is known, only its members' errors against each other remain of the years up to then:
+e(i) - Σ w(j)·e(j), for weights w that add up to 1 in the group. So a sector that is alone in its group, or the only one
+left in it, has no interval.
 """
 
 import math
@@ -23,21 +27,26 @@ from service.projection.shares import USUAL_ELASTICITY, Path, ShareHistory, move
 Intervals = dict[str, dict[str, Array]]
 
 # A sector's own yearly variance is mixed with this many years of a typical sector's.
-_PRIOR_YEARS, _TYPICAL_GVA_SHOCK, _TYPICAL_OUTPUT_SHOCK = 2, 0.045, 0.025
-# Errors grow a little more slowly than a random walk's.
-_GROWTH = 0.9
+_PRIOR_YEARS, _TYPICAL_GVA_SHOCK, _TYPICAL_OUTPUT_SHOCK = 4, 0.077, 0.035
+# That sector has 2% of the economy and a margin of a half. Smaller and thinner ones move more, by these powers.
+_TYPICAL_SHARE, _TYPICAL_MARGIN, _BY_SHARE, _BY_MARGIN = 0.02, 0.5, -0.33, -0.35
+# How much of an error in a log GVA share shows in the log output share.
+_PASSED_ON = 0.75
+_GROWTH = 1.2
 
 
 @dataclass(frozen=True)
 class Spread:
     """A method's errors in log shares, as multiples of a random walk's. `benchmarks/fit_intervals.py` sets them.
 
-    `departure` is the part of the method's own move away from the last table that is error too.
+    `departure` is the part of the method's own move away from the last table that is error too, and `turbulence`
+    that of the whole economy's.
     """
 
     gva: float
     output: float
     departure: float = 0.0
+    turbulence: float = 0.0
 
 
 def _quantile(level: float) -> float:
@@ -46,9 +55,11 @@ def _quantile(level: float) -> float:
     return 2 * math.sqrt(max(math.cos(math.acos(root) / 3) / root - 1, 0))
 
 
-def _variance(path: Path, typical: float) -> Array:
-    years = len(path.gaps)
-    return (years * path.variance + _PRIOR_YEARS * typical**2) / (years + _PRIOR_YEARS)
+def yearly_variance(path: Path, typical: float, share: Array, margin: Array | float = _TYPICAL_MARGIN) -> Array:
+    """σ² (n,), from the `typical` yearly change and each sector's last share and margin."""
+    by_size = (np.maximum(share, 1e-4) / _TYPICAL_SHARE) ** _BY_SHARE
+    prior, years = typical * by_size * (np.clip(margin, 0.1, 1) / _TYPICAL_MARGIN) ** _BY_MARGIN, len(path.gaps)
+    return np.asarray((years * path.variance + _PRIOR_YEARS * prior**2) / (years + _PRIOR_YEARS))
 
 
 def _within(variance: Array, size: Array, cells: Labels) -> Array:
@@ -97,20 +108,19 @@ class Errors:
 
 @array_record
 class Uncertainty:
-    """var(log GVA share) = (c·σ)²·h^0.9; var(log output share) = 0.7²·that + (c'·σ')²·h^0.9, for h years ahead.
-
-    σ is the root mean square of the sector's yearly changes, and σ' that of the changes in output which value added
-    does not explain.
-    """
+    """The variance of a log output share is 0.75² times that of the GVA share, plus that of its own changes."""
 
     history: ShareHistory
     level: float
 
     @cached_property
     def _yearly(self) -> tuple[Array, Array]:
-        gva, output = self.history.gva, self.history.output
-        return _variance(gva, _TYPICAL_GVA_SHOCK), _variance(
-            output.less(USUAL_ELASTICITY * gva.changes), _TYPICAL_OUTPUT_SHOCK
+        history = self.history
+        size = step_size(history.gva_share[-1], history.output_share[-1])
+        own_output = history.output.less(USUAL_ELASTICITY * history.gva.changes)
+        return (
+            yearly_variance(history.gva, _TYPICAL_GVA_SHOCK, size, history.margin),
+            yearly_variance(own_output, _TYPICAL_OUTPUT_SHOCK, history.output_share[-1]),
         )
 
     def intervals(
@@ -134,7 +144,7 @@ class Uncertainty:
             output_left = np.array([each.growth.sum(axis=0) for each in errors]) / growth
         scale = spread.gva if narrowing is None else spread.gva * narrowing[:, None]
         gva = scale**2 * self._yearly[0] * growth * gva_left
-        output = (spread.output**2 * self._yearly[1] * growth + USUAL_ELASTICITY**2 * gva) * output_left
+        output = (spread.output**2 * self._yearly[1] * growth + _PASSED_ON**2 * gva) * output_left
         # A known output's share still moves with the others' output.
         output += np.maximum(1 - output_left, 0) * (output * output_share**2).sum(axis=1, keepdims=True)
         if spread.departure:
@@ -159,4 +169,5 @@ class Uncertainty:
 def _departure(spread: Spread, share: Array, size: Array, last: Array) -> Array:
     """The variance that a method adds by moving away from the last table."""
     from_last = relative_change(share, last, size, 3.0)
-    return np.asarray((spread.departure * from_last) ** 2)
+    everywhere = (from_last**2 * size).sum(axis=-1, keepdims=True)
+    return np.asarray((spread.departure * from_last) ** 2 + spread.turbulence**2 * everywhere)

@@ -117,11 +117,15 @@ class Path:
 
 @array_record
 class ShareHistory:
-    """Shares of shape (T, n), and their paths. A year whose value added adds up to nothing has shares of 0."""
+    """Shares of shape (T, n), and their paths. A year whose value added adds up to nothing has shares of 0.
+
+    `margin` (n,) is value added per unit of output in the last table.
+    """
 
     gva_share: Array
     output_share: Array
     total_gva: Array
+    margin: Array
     gva: Path
     output: Path
 
@@ -135,4 +139,5 @@ class ShareHistory:
         both = np.array([gva_share, output_share])
         changes = relative_change(both[:, :-1], both[:, 1:], step_size(both[:, :-1], output_share[:-1]), 3.0)
         changes = np.minimum(np.maximum(changes, -largest), largest)
-        return cls(gva_share, output_share, total, Path(changes[0], gaps), Path(changes[1], gaps))
+        margin = ratio(gva[-1], output[-1])
+        return cls(gva_share, output_share, total, margin, Path(changes[0], gaps), Path(changes[1], gaps))

@@ -168,3 +168,17 @@ def test_the_lsvar_job_returns_intervals(client):
     request = {"series": panel(y=[0, 1, 0, 1, 0]), "horizon": 4, "max_lags": 0, "interval_level": 0.9}
     band = run_job(client, "lsvar", request)["intervals"]["y"]
     assert_allclose([band["lower"], band["upper"]], np.outer([-2.1318, 2.1318], np.sqrt([1, 2, 3, 4])), rtol=1e-4)
+
+
+def test_given_accounts_tells_the_branches_that_the_sectors_can_meet(client):
+    body = {"dataset_id": "example", "horizon": 2, "methods": ["no-change"], "min_history": 25}
+    result = run_job(client, "backtest", body | {"given": "accounts"})
+    errors = [sector["error"] for sector in result["methods"]["no-change"]["by_sector"].values()]
+    # Agriculture, construction, finance with real estate, and two kinds of services are whole branches.
+    assert [k + 1 for k, error in enumerate(errors) if error < 1e-12] == [1, 8, 11, 12, 14]
+    assert "G-I + J + R-U" in next(each["message"] for each in result["warnings"] if each["code"] == "branches_joined")
+    bare = post_dataset(client, dataset_body(synthetic_economy()))
+    assert (
+        refusal(client, "backtest", {"dataset_id": bare, "horizon": 1, "given": "accounts"})["code"]
+        == "unknown_sector_code"
+    )

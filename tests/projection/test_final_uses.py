@@ -11,14 +11,9 @@ from service.projection.assumptions.conditions import Assumptions, BaseYear
 from service.projection.assumptions.path import Macro
 from service.projection.method import Options
 from service.projection.projector import Projector
-from tests.support.awkward import METHODS, assert_whole, awkward_economy, real_dataset
+from tests.support.awkward import METHODS, assert_whole, awkward_economy, real_dataset, realised
 from tests.support.http import run_job
 from tests.support.shared import shared_files
-
-
-def realised(tables):
-    rows = (Macro(t.year, t.gva.sum(), {name: getattr(t, name).sum() for name in USES_AND_IMPORTS}) for t in tables)
-    return Assumptions(tuple(rows))
 
 
 @pytest.mark.parametrize("name", METHODS)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.testing import assert_allclose
 
-from service.economy.tables import FINAL_USES, MATRICES, VECTORS, Dataset, Sector, Table
+from service.economy.tables import FINAL_USES, MATRICES, USES_AND_IMPORTS, VECTORS, Dataset, Sector, Table
 from service.forecasting.lsvar.method import Lsvar
 from service.projection.assumptions.conditions import Assumptions
 from service.projection.assumptions.path import Macro
@@ -68,6 +68,12 @@ def real_dataset(path):
         for table in body["tables"]
     )
     return Dataset(body["name"], None, tuple(Sector(sector["code"]) for sector in body["sectors"]), tables)
+
+
+def realised(tables):
+    """The true national totals of `tables`."""
+    rows = (Macro(t.year, t.gva.sum(), {name: getattr(t, name).sum() for name in USES_AND_IMPORTS}) for t in tables)
+    return Assumptions(tuple(rows))
 
 
 def restated(dataset, order, unit):

@@ -154,7 +154,7 @@ class _Chain:
         if row.gva is None and row.gdp is None:
             raise InputError("gva_missing", f"macro has neither `gva` nor `gdp` for {row.year}. Give one.", pointer)
         (self._levels if row.basis == "level" else self._growth)(row, pointer)
-        if not (1e-100 <= self.gva <= 1e100 and all(abs(value) < 1e50 for value in self.ratios.values())):
+        if not (1e-100 <= self.gva <= 1e100 and all(abs(value) < 1e150 for value in self.ratios.values())):
             detail = f"macro's amounts for {row.year} are out of all range. Check their unit and `basis`."
             raise InputError("contradictory_macro", detail, pointer)
         return self.year(row)
@@ -173,10 +173,10 @@ class _Chain:
                 )
                 raise InputError("invalid_request", detail, f"{pointer}/{name}")
         if (gva := _stated_gva(row)) is None:
-            if not (self.linked and row.gdp and "gdp" in self.stated):
+            if not (self.linked and row.gdp and self.stated.get("gdp")):
                 way = "Give `gdp` in a row that has `gva` too" if self.linked else "Give `net_taxes` too, or use `link`"
                 raise InputError("gdp_needs_net_taxes", f"GVA in {row.year} does not follow from GDP. {way}.", pointer)
-            gva = row.gdp / self.stated["gdp"]
+            gva = max(row.gdp / self.stated["gdp"], 1e-200)
         self.gva = gva
         if row.gdp is not None:
             self.stated["gdp"] = row.gdp / gva

@@ -10,7 +10,7 @@ from service.projection.method import Options, empty_sectors
 from service.projection.methods.conditioning import Conditioning, FixedStructures
 from service.projection.structure import Structure, group_members, other_input_share, structure
 
-SPREAD = Spread(gva=0.9, output=0.94)
+SPREAD = Spread(gva=0.73, output=0.79)
 
 
 def last_structure(dataset: Dataset, year: int) -> Structure:

@@ -37,9 +37,9 @@ LARGEST_TOTAL_CHANGE, LARGEST_STOCKS_CHANGE, LARGEST_SPILLOVER, MOST_INPUTS = 1.
 # A stimulus, as parts of GVA: the rise in one final use, in GVA and in imports; and the most that a sector may lose.
 STIMULUS, STIMULUS_GVA, STIMULUS_IMPORTS, LARGEST_LOSS = 0.02, 0.016, 0.004, 0.018
 
-SPREAD = Spread(gva=0.87, output=0.88)
+SPREAD = Spread(gva=0.685, output=0.58, departure=0.25, turbulence=0.5)
 # The part of a value-added interval that is left when the four main totals are given.
-NARROWED_BY_TOTALS = 0.89
+NARROWED_BY_TOTALS = 0.86
 
 
 def weighted(signals: Mapping[str, Array], given: str) -> Array:

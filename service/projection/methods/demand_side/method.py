@@ -38,7 +38,7 @@ from service.projection.methods.sectoral_module.margins import MatrixPath
 from service.projection.shares import ROUNDING
 from service.projection.structure import Adjustments, Structure, other_input_share, structure
 
-SPREADS = {"robust": Spread(gva=0.86, output=0.92), "printed": Spread(gva=0.86, output=0.92, departure=0.4)}
+SPREADS = {"robust": Spread(gva=0.7, output=0.77), "printed": Spread(gva=0.7, output=0.77, departure=0.4)}
 # With a forecaster, most of the move away from the last table is error, as in the sectoral module.
 _FORECAST_DEPARTURE = 0.72
 

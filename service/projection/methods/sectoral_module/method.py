@@ -24,7 +24,7 @@ from service.projection.methods.sectoral_module.margins import MatrixPath
 from service.projection.methods.sectoral_module.outputs import OutputPath
 from service.projection.structure import group_members, other_input_share, structures
 
-SPREAD = Spread(gva=0.9, output=0.88, departure=0.72)
+SPREAD = Spread(gva=0.74, output=0.73, departure=0.72)
 
 
 @dataclass(frozen=True)
