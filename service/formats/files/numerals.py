@@ -11,6 +11,11 @@ DecimalMark = Literal[".", ","]
 # What statistical offices print where there is nothing, or nothing that they may show.
 NOTHING = frozenset({"", ".", "..", "...", "…", "-", "--", "–", "—", "−", ":", "x", "n/a", "n.a.", "na", "nan", "null"})
 
+# Eurostat writes a missing value so, and its flags after a value.
+MISSING = ":"
+FLAGGED = re.compile(r"(:|.*?\d(?=\s))\s*([bcdefimnprsuz]{0,4})\s*(?:@[a-z]{1,2})?", re.IGNORECASE)
+_MARKED = re.compile(r"(.*?[\d)])\s*(%?)\s*(?:\*+|[pefr]|\([a-z]\))?", re.IGNORECASE)
+
 _SPACES = "'’ \u00a0\u202f\u2009"
 _WRITTEN = {
     mark: re.compile(
@@ -48,6 +53,16 @@ def is_number(cell: str | float) -> bool:
 
 def is_nothing(cell: str | float) -> bool:
     return isinstance(cell, str) and cell.casefold() in NOTHING
+
+
+def unmarked(text: str) -> str:
+    """A figure without its percent sign, flags or footnote mark. `3 m` and `3 bn` are amounts, and stay as they are."""
+    if text[-1:].isdigit():
+        return text
+    if (flagged := FLAGGED.fullmatch(text)) and (flagged[1] == MISSING or not re.search("[mnM]", flagged[2])):
+        return flagged[1]
+    marked = _MARKED.fullmatch(text) if len(text) < 60 else None
+    return marked[1] if marked else text
 
 
 def decimal_mark(texts: Iterable[str], place_of: Callable[[str], str], points_expected: bool) -> DecimalMark:

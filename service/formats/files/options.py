@@ -22,8 +22,10 @@ class ImportOptions:
     flow: Literal["total", "domestic"] = "total"
     prices: Prices | None = None
     model: Literal["D", "B"] = "D"
+    frequency: str | None = None
     sheet: str | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     max_unpacked_bytes: int = 1 << 30
     require_size: Callable[[int, int], None] = lambda sectors, years: None
+    require_series: Callable[[int], None] = lambda series: None

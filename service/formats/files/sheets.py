@@ -5,8 +5,9 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from service.arrays import Array, array_record
 from service.errors import InputError
 from service.formats.files.numerals import DecimalMark, decimal_mark, is_nothing, parse
+from service.formats.files.percentages import percent_cells
 
 # Trimmed text, empty for a blank cell, or a workbook's number. A workbook's date is ISO text.
 Cell = str | float
@@ -33,6 +35,15 @@ def folded(cell: Cell) -> str:
     return " ".join("".join(letter for letter in letters if not unicodedata.combining(letter)).split())
 
 
+def packed_cell(header: Sequence[Cell]) -> int | None:
+    """Where Eurostat's TSV has all its dimensions in one cell, such as `unit,geo\\time`."""
+    return next((at for at, cell in enumerate(header) if "\\" in label(cell) and "," in label(cell)), None)
+
+
+def unpacked(cells: Sequence[Cell], packed: int | None) -> Sequence[Cell]:
+    return cells if packed is None else [*cells[:packed], *label(cells[packed]).split(","), *cells[packed + 1 :]]
+
+
 def _column_letters(column: int) -> str:
     return (_column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
@@ -42,7 +53,8 @@ class Sheet:
     """`rows` is rectangular, and keeps blank rows so that places match what a spreadsheet shows.
 
     For a text file, `name` is empty, `widths` has the number of cells that each line had, and `ends_mid_line` says
-    that the last line has no line end.
+    that the last line has no line end. Where only some of a file's lines were kept, `numbering` has their positions.
+    `percentages` finds the cells that a workbook shows in percent: 0.034 as 3.4%.
     """
 
     file: str
@@ -52,12 +64,15 @@ class Sheet:
     delimiter: str | None = None
     widths: list[int] | None = None
     ends_mid_line: bool = False
+    numbering: Sequence[int] | None = None
+    percentages: Callable[[], Collection[tuple[int, int]]] = frozenset
 
     @property
     def title(self) -> str:
         return f"{self.file}, sheet {self.name!r}" if self.name else self.file
 
     def place(self, row: int, column: int | None = None) -> str:
+        row = self.numbering[row] if self.numbering else row
         return f"{self.title}, " + (f"row {row + 1}" if column is None else f"cell {_column_letters(column)}{row + 1}")
 
     def numbers(self, rows: Sequence[int], columns: Sequence[int], nothing: float = 0.0) -> Array:
@@ -95,7 +110,7 @@ class Sheet:
                 raise InputError("ragged_row", detail, "/files")
 
 
-def _clean(text: str) -> str:
+def cleaned(text: str) -> str:
     text = text.strip()
     return (
         text if text.isascii() and text.isprintable() else unicodedata.normalize("NFC", _CONTROL.sub(" ", text)).strip()
@@ -131,7 +146,7 @@ def delimited_sheet(file: str, text: str, decimal: DecimalMark | None) -> Sheet:
     delimiter = delimiter_of(text)
     lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows: list[list[Cell]] = [[_clean(cell) for cell in line] for line in lines]
+        rows: list[list[Cell]] = [[cleaned(cell) for cell in line] for line in lines]
     except csv.Error as error:
         detail = f"{file}, line {lines.line_num}, is not a row of a table ({error}). Check its quotation marks."
         raise InputError("corrupt_file", detail, "/files") from None
@@ -146,7 +161,7 @@ def _workbook_cell(value: object) -> Cell:
         return value if abs(value) <= 1e100 else f"#{value}"
     if isinstance(value, int) and not isinstance(value, bool):
         return float(value)
-    return value.isoformat()[:10] if isinstance(value, date) else _clean(str(value))
+    return value.isoformat()[:10] if isinstance(value, date) else cleaned(str(value))
 
 
 def workbook_sheets(file: str, content: bytes, decimal: DecimalMark | None) -> list[Sheet]:
@@ -165,7 +180,13 @@ def workbook_sheets(file: str, content: bytes, decimal: DecimalMark | None) -> l
         detail = f"{file} cannot be opened as a workbook ({error!s:.200}). Save it again, without a password."
         raise InputError("corrupt_file", detail, "/files") from None
     return [
-        Sheet(file, _clean(name), [[_workbook_cell(value) for value in row] for row in grid], decimal)
+        Sheet(
+            file,
+            cleaned(name),
+            [[_workbook_cell(value) for value in row] for row in grid],
+            decimal,
+            percentages=partial(percent_cells, content, name),
+        )
         for name, grid in grids.items()
         if grid
     ]

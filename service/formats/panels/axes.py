@@ -9,8 +9,12 @@ from service.formats.files.numerals import is_nothing, is_number
 from service.formats.files.sheets import Cell, Sheet, folded, label
 from service.formats.panels.period_labels import is_period
 
-_PERIOD_HEADING = re.compile(r"(sas|observation[_ ]|ref_)?dates?|years?|time([_ ]period)?|periods?|quarter|month|an")
+_PERIOD_HEADING = re.compile(
+    r"(sas|observation[_ ]|ref_)?dates?|years?|time([_ ]period)?|periods?|quarter|month|an|rok|jahr|annee|anno|ano"
+)
+_QUARTERS = {"i": 1, "ii": 2, "iii": 3, "iv": 4} | {form.format(n): n for n in range(1, 5) for form in ("q{}", "{}q")}
 _PART_HEADINGS = {"quarter": "Q", "qtr": "Q", "month": "M"}
+WHOLE_YEAR = ("year", "annual", "full year", "fy", "total", "i-iv", "q1-q4")
 # How far down a header is looked for, and how far across a column of periods.
 _REACH = 100
 
@@ -33,7 +37,7 @@ def find_axis(sheet: Sheet) -> Axis | None:
     downs = [axis for column in range(min(len(rows[0]), _REACH)) if (axis := _down(sheet, column))] if rows else []
     if named := [axis for axis in downs if _PERIOD_HEADING.fullmatch(heading(rows[axis.header][axis.column]))]:
         return named[0]
-    across = next(filter(None, (_across(row, position) for position, row in enumerate(rows))), None)
+    across = next(filter(None, (across_at(row, position) for position, row in enumerate(rows))), None)
     if not across or not downs:
         return across or next(iter(downs), None)
     down = downs[0]
@@ -41,6 +45,11 @@ def find_axis(sheet: Sheet) -> Axis | None:
         return across
     if down.header < across.header:
         return down
+    # Years across, and each forecast's month down the side.
+    if label(rows[across.header][across.column])[:4].isdecimal() and not any(
+        label(row[down.column])[:4].isdecimal() for row in rows
+    ):
+        return across
     detail = (
         f"{sheet.place(across.header)} and the column of {sheet.place(down.header, down.column)} both look like "
         "periods. Head a column of periods `period`, or give the series names that are not years."
@@ -48,7 +57,7 @@ def find_axis(sheet: Sheet) -> Axis | None:
     raise InputError("ambiguous_layout", detail, "/files")
 
 
-def _across(row: list[Cell], position: int) -> Axis | None:
+def across_at(row: list[Cell], position: int) -> Axis | None:
     columns = [column for column, cell in enumerate(row) if is_period(cell)]
     if len(columns) < 2 or columns[0] == 0:
         return None
@@ -90,14 +99,24 @@ def _mostly_periods(cells: list[Cell]) -> bool:
     return 2 * sum(map(is_period, filled)) >= len(filled)
 
 
+def quarter_in(cell: Cell) -> int | None:
+    return _QUARTERS.get(heading(cell))
+
+
 def with_parts_joined(sheet: Sheet, axis: Axis) -> tuple[Sheet, int | None]:
-    """Write a `quarter` or `month` column into the column of years beside it. Also returns that column."""
+    """Write a column of quarters or months into the column of years beside it. Also returns that column."""
+    body = sheet.rows[axis.header + 1 :]
     for column, cell in enumerate(sheet.rows[axis.header]):
-        if column != axis.column and (letter := _PART_HEADINGS.get(heading(cell))):
-            rows = [list(row) for row in sheet.rows]
+        letter = _PART_HEADINGS.get(heading(cell))
+        beside = column == axis.column + 1 and len({quarter_in(row[column]) for row in body[:_REACH]} - {None}) == 4
+        if column != axis.column and (letter or beside):
+            rows, year = [list(row) for row in sheet.rows], ""
             for row in rows[axis.header + 1 :]:
-                year, part = label(row[axis.column]), label(row[column])
+                part = label(row[column])
+                year = label(row[axis.column]) or year
                 if year.isdecimal() and part:
-                    row[axis.column] = f"{year} {letter if part.isdecimal() else ''}{part}"
+                    part = f"Q{quarter}" if (quarter := quarter_in(part)) else part
+                    whole = heading(part) in WHOLE_YEAR
+                    row[axis.column] = year if whole else f"{year} {letter or 'Q' if part.isdecimal() else ''}{part}"
             return replace(sheet, rows=rows), column
     return sheet, None

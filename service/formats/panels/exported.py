@@ -11,7 +11,8 @@ from service.forecasting.periods import check_index
 from service.formats.files.report import Report
 from service.formats.files.sheets import Sheet, label
 from service.formats.files.sources import Source
-from service.formats.panels.layouts import Column, transformation_code
+from service.formats.panels.layouts import transformation_code
+from service.formats.panels.lines import Column
 from service.formats.tables.own.vocabulary import text_of
 
 TIDY_HEADER = ("period", "series", "value", "transformation")

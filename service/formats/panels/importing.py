@@ -1,8 +1,8 @@
 """From uploaded files to one panel of time series."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,20 +11,22 @@ from service.forecasting.panel import Panel, Period
 from service.forecasting.periods import check_index, require_consecutive
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
+from service.formats.files.sheets import folded
 from service.formats.files.sources import Opener, Source, open_sources
-from service.formats.panels.axes import find_axis
+from service.formats.panels.cubes import choose_country, sheets_of
 from service.formats.panels.exported import marked_columns, tidy_columns
-from service.formats.panels.layouts import Column, read_columns
+from service.formats.panels.lines import Column, Line
+from service.formats.panels.reading import read_lines
 
 _LONGEST_NAME = 200
-# A spreadsheet's own mark for a missing value.
-_NOT_AVAILABLE = "#N/A"
 
 
 def read_panel(files: Iterable[tuple[str, Opener]], options: ImportOptions) -> tuple[Panel, Report]:
     """All the series of all the sheets, joined by period."""
     report = Report()
-    columns = [column for source in open_sources(files, options, report) for column in _columns(source, report)]
+    columns = [
+        column for source in open_sources(files, options, report) for column in _columns(source, options, report)
+    ]
     names = tuple(dict.fromkeys(column.name for column in columns))
     index = _index(columns, report)
     # A short file in long form can describe a vast, nearly empty panel.
@@ -42,20 +44,22 @@ def read_panel(files: Iterable[tuple[str, Opener]], options: ImportOptions) -> t
     return panel, report
 
 
-def _columns(source: Source, report: Report) -> list[Column]:
+def _columns(source: Source, options: ImportOptions, report: Report) -> list[Column]:
     if tidy := tidy_columns(source, report):
         return tidy
-    columns: list[Column] = []
+    lines: list[Line] = []
     exported: list[Column] = []
-    for sheet in source.sheets:
-        rows = [["" if cell == _NOT_AVAILABLE else cell for cell in row] for row in sheet.rows]
-        cleared = replace(sheet, rows=rows)
-        if marked := marked_columns(cleared, report):
+    for sheet in sheets_of(source, options, report):
+        if marked := marked_columns(sheet, report):
             exported += marked
-        elif axis := find_axis(cleared):
-            columns += read_columns(cleared, axis, report)
         else:
-            report.leave_out(sheet.title, "A sheet with no periods under or along a header.")
+            lines += read_lines(sheet, options.frequency, report, strict=True)
+    lines = _chosen(lines, source.name, options, report)
+    options.require_series(len({line.name for line in lines}))
+    columns = [
+        Column(name, line.place, line.periods, line.values(), line.transformation)
+        for line, name in zip(lines, _names(lines), strict=True)
+    ]
     if not exported and all(np.isnan(column.values).all() for column in columns):
         detail = (
             f"{source.name} holds no time series. It needs a header row, numbers, and a column or a row of periods "
@@ -63,6 +67,38 @@ def _columns(source: Source, report: Report) -> list[Column]:
         )
         raise InputError("unrecognised_file", detail, "/files")
     return exported + columns
+
+
+def _chosen(lines: list[Line], file: str, options: ImportOptions, report: Report) -> list[Line]:
+    if options.geo:
+        geo = choose_country(file, list({line.geo: None for line in lines if line.geo}), options.geo, report)
+        lines = [line for line in lines if line.geo in (geo, None)]
+    if options.unit:
+        units = [{folded(text) for role, text in line.labels if role == "unit"} for line in lines]
+        lines = [line for line, own in zip(lines, units, strict=True) if folded(options.unit) in own]
+        if not lines:
+            held = listing([repr(unit) for unit in sorted(set().union(*units))], 40) or "not stated"
+            raise InputError("unit_not_found", f"{file} has nothing in that `unit`. Its units are {held}.", "/unit")
+        report.leave_out(file, f"Any other unit, as `unit` asks for {options.unit}.")
+    return lines
+
+
+def _names(lines: Sequence[Line]) -> list[str]:
+    """Where lines share a name and a period, what else tells them apart goes before the name."""
+    alike: dict[str, list[int]] = {}
+    for at, line in enumerate(lines):
+        alike.setdefault(line.name, []).append(at)
+    names = [line.name for line in lines]
+    for name, group in alike.items():
+        if len({period for at in group for period in lines[at].periods}) < sum(len(lines[at].periods) for at in group):
+            said = {
+                at: [*reversed(lines[at].context.headings), *(one.text for one in lines[at].labels)] for at in group
+            }
+            common = set.intersection(*map(set, said.values()))
+            for at in group:
+                whole = " / ".join([*(text for text in said[at] if text not in common), name])
+                names[at] = whole if len(whole) <= _LONGEST_NAME else re.sub(r" \([^()]{40,}\)", "", whole)
+    return names
 
 
 def _in_time(period: Period) -> tuple[bool, Period]:
@@ -76,7 +112,7 @@ def _index(columns: Sequence[Column], report: Report) -> tuple[Period, ...]:
     except InputError:
         starts = {len(str(column.periods[0])): f"{column.place} has {column.periods[0]}" for column in columns}
         where = listing(list(starts.values()) if len(starts) > 1 else report.files)
-        detail = f"The sheets or files differ in frequency: {where}. Import each apart, or choose a `sheet`."
+        detail = f"The sheets or files differ in frequency: {where}. Choose a `sheet` or a `frequency`."
         raise InputError("mixed_frequencies", detail, "/files") from None
     if unsorted := next(
         (column for column in columns if list(column.periods) != sorted(column.periods, key=_in_time)), None

@@ -1,143 +1,137 @@
-"""The series on one sheet: wide, with periods down or across, or long."""
+"""What reading a sheet takes, whichever way its periods run: titles, headings, notes, and what does not fit."""
 
-import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
-from service.arrays import Array, array_record
-from service.errors import InputError, listing
+from service.errors import InputError, Notice
 from service.forecasting.panel import Period
-from service.formats.files.numerals import is_nothing, is_number
+from service.formats.files.numerals import is_nothing, unmarked
 from service.formats.files.report import Report
-from service.formats.files.sheets import Cell, Sheet, label
-from service.formats.panels.axes import Axis, heading, with_parts_joined
-from service.formats.panels.period_labels import is_period, read_periods
+from service.formats.files.sheets import Cell, Sheet, folded, label
+from service.formats.panels.lines import Context, Label, is_figure, is_words, role_of
+from service.formats.panels.period_labels import STATUS, read_periods
 
-_TRANSFORMATION = ("transform", "transformation", "tcode")
-_SUMMARY = re.compile(r"(grand )?total|sum|average|mean")
-_VALUE = re.compile(r"(obs[_ ]?)?values?")
-_KEY = re.compile(r"(series|variable|indicator|sector)([_ ](id|code|name))?|code|id|name")
-_REMARK = re.compile(r"(obs|conf)_.*|flags?|status|(foot)?notes?|comments?|last update")
-
-
-@array_record
-class Column:
-    """One series, or a stretch of it, in the file's order."""
-
-    name: str
-    place: str
-    periods: Sequence[Period]
-    values: Array
-    transformation: int | None = None
+TRANSFORMATION = ("transform", "transformation", "tcode")
+SUMMARY = re.compile(r"(grand )?total|sum|average|mean")
+_GENERAL_NOTE = re.compile(r"\W*(notes?|units?|all)\b.{0,160}")
+_STATUS = re.compile(rf"\W*({STATUS})\W*")
+_MOST_HEADINGS = 20
 
 
-def read_columns(sheet: Sheet, axis: Axis, report: Report) -> list[Column]:
-    for row in range(axis.header):
-        _leave_out_row(sheet, row, "A title or note above the header.", report)
-    return list(_across(sheet, axis, report) if axis.across else _down(sheet, axis, report))
+class Page:
+    """A sheet while it is read from the top down.
 
+    If `strict`, figures that belong to no period or name are refused. Otherwise they are left out and reported.
+    """
 
-def _leave_out_row(sheet: Sheet, row: int, message: str, report: Report) -> None:
-    if any(cell != "" for cell in sheet.rows[row]):
-        report.leave_out(sheet.place(row), message)
+    def __init__(self, sheet: Sheet, frequency: str | None, strict: bool, report: Report) -> None:
+        self.sheet, self.frequency, self.strict, self.report = sheet, frequency, strict, report
+        self.stated: list[Label] = []
+        self._titles = [sheet.name] if sheet.name else []
+        self._headings: list[str] = []
+        self._earlier: list[str] = []
+        self._in_use = False
+        for cells in reversed(sheet.rows):
+            if any(map(is_figure, cells)):
+                break
+            if _GENERAL_NOTE.fullmatch(folded(note := _text(cells))):
+                self._titles.append(note)
 
-
-def _is_text(cell: Cell) -> bool:
-    return not is_nothing(cell) and not is_number(cell)
-
-
-def _only_text(cells: Iterable[Cell]) -> bool:
-    """Words, and no figure: a column of `12%` or `3.1 p` holds values, and is refused rather than left out."""
-    filled = [cell for cell in cells if not is_nothing(cell)]
-    return bool(filled) and all(_is_text(cell) and (is_period(cell) or label(cell)[0].isalpha()) for cell in filled)
-
-
-def _require_headed(sheet: Sheet, header: int, rows: Sequence[int], columns: Iterable[int]) -> None:
-    sheet.require_width(rows, max(column for column, cell in enumerate(sheet.rows[header]) if cell != "") + 1)
-    for column in columns:
-        if sheet.rows[header][column] == "" and any(sheet.rows[row][column] != "" for row in rows):
-            detail = f"{sheet.place(header, column)} is blank, but its column has values. Give it a heading."
-            raise InputError("unnamed_series", detail, "/files")
-
-
-def _not_a_period(sheet: Sheet, row: int, column: int) -> InputError:
-    detail = (
-        f"{sheet.place(row, column)}: {label(sheet.rows[row][column])!r:.60} heads numbers, but is not a period. "
-        "Write it like 2019, 2019Q3 or 2019-09, or remove its numbers."
-    )
-    return InputError("invalid_period", detail, "/files")
-
-
-def _periods(sheet: Sheet, cells: Sequence[tuple[int, int]], report: Report) -> list[Period]:
-    first = {sheet.rows[row][column]: (row, column) for row, column in reversed(cells)}
-    periods = read_periods({cell: sheet.place(*first[cell]) for cell in reversed(first)}, sheet.title, report)
-    return [periods[sheet.rows[row][column]] for row, column in cells]
-
-
-def _body(sheet: Sheet, axis: Axis, report: Report) -> tuple[list[int], int | None]:
-    """The rows that have a period, and the row of transformation codes."""
-    rows, codes = [], None
-    for row in range(axis.header + 1, len(sheet.rows)):
-        cell = sheet.rows[row][axis.column]
-        if is_period(cell):
-            rows.append(row)
-        elif heading(cell) in _TRANSFORMATION and codes is None:
-            codes = row
-            report.recognise(sheet.place(row), "Transformation codes. They are kept; the values are not transformed.")
-        elif heading(cell) == "factors":
-            report.leave_out(sheet.place(row), "The row that marks the series which FRED-QD uses for its factors.")
-        elif _SUMMARY.fullmatch(heading(cell)):
-            report.leave_out(sheet.place(row), "A total or an average, not a period.")
-        elif any(is_number(other) for column, other in enumerate(sheet.rows[row]) if column != axis.column):
-            raise _not_a_period(sheet, row, axis.column)
+    def title(self, row: int) -> None:
+        """A row above the header. One such as `Unit of measure, million euro` describes every line."""
+        filled = [label(cell) for cell in self.sheet.rows[row] if cell != ""]
+        if len(filled) == 2 and role_of(filled[0]) not in ("", "remark"):
+            self.stated.append(Label(role_of(filled[0]), filled[1]))
         else:
-            _leave_out_row(sheet, row, "A note: it has no period and no numbers.", report)
-    return rows, codes
+            self._titles[:0] = filled[:_MOST_HEADINGS]
+        self.leave_out(row, "A title or note above the header.")
+
+    def corner(self, cells: Iterable[Cell]) -> None:
+        """The words beside a row of periods: part of the first table's title, or a later table's heading."""
+        if self._in_use or self._earlier:
+            self.head(cells)
+        elif text := _text(cells):
+            self._titles.insert(0, text)
+
+    def head(self, cells: Iterable[Cell]) -> None:
+        """Words that head the lines below, until other words do."""
+        if (text := _text(cells)) and not is_status(text):
+            if self._in_use:
+                self._headings, self._earlier = [], (self._headings + self._earlier)[:_MOST_HEADINGS]
+            self._headings, self._in_use = [text, *self._headings][:_MOST_HEADINGS], False
+
+    def context(self) -> Context:
+        self._in_use = True
+        return Context(tuple(self._headings), tuple(self._earlier), tuple(self._titles))
+
+    def leave_out(self, row: int, message: str) -> None:
+        if any(cell != "" for cell in self.sheet.rows[row]):
+            self.report.leave_out(self.sheet.place(row), message)
+
+    def periods(self, cells: Sequence[tuple[int, int, Cell]]) -> list[Period | None]:
+        """For each row, column and what stands there; None where the frequency is another."""
+        first = {cell: (row, column) for row, column, cell in reversed(cells)}
+        places = {cell: self.sheet.place(*first[cell]) for cell in reversed(first)}
+        periods = read_periods(places, self.sheet.title, self.frequency, self.report)
+        return [periods.get(cell) for *_, cell in cells]
+
+    def not_a_period(self, row: int, column: int) -> None:
+        text, place = label(self.sheet.rows[row][column]), self.sheet.place(row, column)
+        detail = (
+            f"{place}: {text!r:.60} heads numbers, but is not a period. "
+            "Write it like 2019, 2019Q3 or 2019-09, or remove its numbers."
+        )
+        if self.strict:
+            raise InputError("invalid_period", detail, "/files")
+        self.report.leave_out(place, "Figures that belong to no single year.")
+        if len(text) < 8 and 3 <= sum(map(str.isdecimal, text)) <= 5:
+            self.report.warn(Notice("not_a_year", detail))
+
+    def unnamed(self, place: str, fault: str) -> None:
+        if self.strict:
+            raise InputError("unnamed_series", f"{place} {fault}", "/files")
+        self.report.leave_out(place, "Figures without a name or a year.")
+
+    def require_headed(self, top: Sequence[int], rows: Sequence[int], columns: Iterable[int]) -> None:
+        """A column that is blank in all the header's rows `top` may hold flags, but no figures."""
+        cells = self.sheet.rows
+        self.sheet.require_width(rows, max(at for row in top for at, cell in enumerate(cells[row]) if cell != "") + 1)
+        for column in columns:
+            if all(cells[row][column] == "" for row in top) and any(is_figure(cells[row][column]) for row in rows):
+                self.unnamed(
+                    self.sheet.place(top[-1], column), "is blank, but its column has values. Give it a heading."
+                )
 
 
-def _down(sheet: Sheet, axis: Axis, report: Report) -> Iterator[Column]:
-    sheet, part = with_parts_joined(sheet, axis)
-    header = sheet.rows[axis.header]
-    rows, codes = _body(sheet, axis, report)
-    others = [column for column in range(len(header)) if column not in (axis.column, part)]
-    _require_headed(sheet, axis.header, rows, others)
-    others = [column for column in others if header[column] != ""]
-    periods = _periods(sheet, [(row, axis.column) for row in rows], report)
-    texts = [column for column in others if _only_text(sheet.rows[row][column] for row in rows)]
-    keys, columns = _roles(header, others, texts, repeats=len(set(periods)) < len(periods))
-    # A column that never changes tells no series apart.
-    varying = [key for key in keys if len({sheet.rows[row][key] for row in rows}) > 1]
-    keys = varying or [key for key in keys if _KEY.fullmatch(heading(header[key]))][:1]
-    if unused := [repr(label(header[column])) for column in sorted(set(others) - {*keys, *columns})]:
-        report.leave_out(sheet.title, f"Columns that neither hold values nor tell series apart: {listing(unused)}.")
-    report.recognise(sheet.title, "Long form: a row per series and period." if keys else "Periods down the rows.")
-    values = sheet.numbers(rows, columns, math.nan)
-    groups: dict[str, list[int]] = {}
-    for position, row in enumerate(rows):
-        groups.setdefault(_name(sheet, row, keys) if keys else "", []).append(position)
-    for key, positions in groups.items():
-        own = [periods[position] for position in positions]
-        for column, series in zip(columns, values[positions].T, strict=True):
-            name = key if key and len(columns) == 1 else " / ".join(filter(None, (key, label(header[column]))))
-            place = sheet.place(rows[positions[0]] if keys else axis.header, column)
-            yield Column(name, place, own, series, None if codes is None else transformation_code(sheet, codes, column))
+def _text(cells: Iterable[Cell]) -> str:
+    return "; ".join(dict.fromkeys(label(cell) for cell in cells if cell != ""))
 
 
-def _roles(header: list[Cell], columns: list[int], texts: list[int], repeats: bool) -> tuple[list[int], list[int]]:
-    """The columns that may name a series, and those that hold values."""
-    plain = [column for column in columns if not _REMARK.fullmatch(heading(header[column]))]
-    values = [column for column in columns if _VALUE.fullmatch(heading(header[column]))]
-    named = [column for column in plain if _KEY.fullmatch(heading(header[column]))]
-    if len(values) == 1 and (repeats or named):
-        return [column for column in plain if column not in values and (repeats or column in texts + named)], values
-    keys = [column for column in plain if column in texts + named] if repeats else []
-    return keys, [column for column in columns if column not in {*texts, *keys}]
+def is_status(text: str) -> bool:
+    """`Outturn` and `Forecast` divide a line's years, and do not change what it is."""
+    return bool(_STATUS.fullmatch(folded(text)))
 
 
-def _name(sheet: Sheet, row: int, columns: Sequence[int]) -> str:
-    if name := " / ".join(filter(None, (label(sheet.rows[row][column]) for column in columns))):
-        return name
-    raise InputError("unnamed_series", f"{sheet.place(row)} has values but no series name. Give it one.", "/files")
+def only_words(cells: Iterable[Cell]) -> bool:
+    found = False
+    for cell in cells:
+        if is_words(cell):
+            found = True
+        elif not isinstance(cell, str) or not is_nothing(unmarked(cell)):
+            return False
+    return found
+
+
+def spread(rows: Sequence[Sequence[Cell]], columns: Iterable[int], last_too: bool) -> dict[int, list[str]]:
+    """Each column's text in each of a header's rows. A merged cell is blank but for its first column."""
+    texts: dict[int, list[str]] = {}
+    before = [""] * len(rows)
+    for column in columns:
+        own = [label(row[column]) for row in rows]
+        start = next((at for at, text in enumerate(own) if text), len(own) if last_too else 0)
+        texts[column] = before[:start] + own[start:]
+        before = texts[column] if any(own) else before
+    return texts
 
 
 def transformation_code(sheet: Sheet, row: int, column: int) -> int | None:
@@ -148,37 +142,3 @@ def transformation_code(sheet: Sheet, row: int, column: int) -> int | None:
         return None
     detail = f"{sheet.place(row, column)}: {label(cell)!r:.60} is not a transformation code. Use 1 to 7, or clear it."
     raise InputError("invalid_transformation", detail, "/files")
-
-
-def _across(sheet: Sheet, axis: Axis, report: Report) -> Iterator[Column]:
-    header = sheet.rows[axis.header]
-    columns = [column for column in range(axis.column, len(header)) if is_period(header[column])]
-    rows = []
-    for row in range(axis.header + 1, len(sheet.rows)):
-        cells = [sheet.rows[row][column] for column in columns]
-        if all(cell == "" for cell in cells) or _only_text(cells):
-            _leave_out_row(sheet, row, "A note or a heading: it has no numbers.", report)
-        else:
-            rows.append(row)
-    _require_headed(sheet, axis.header, rows, range(axis.column, len(header)))
-    codes = next((column for column, cell in enumerate(header) if heading(cell) in _TRANSFORMATION), None)
-    for column in range(axis.column, len(header)):
-        if header[column] != "" and not is_period(header[column]) and column != codes:
-            figures = any(is_number(sheet.rows[row][column]) for row in rows)
-            if figures and not _SUMMARY.fullmatch(heading(header[column])):
-                raise _not_a_period(sheet, axis.header, column)
-            report.leave_out(sheet.place(axis.header, column), "A column of totals or notes, not a period.")
-    labels = [column for column in range(axis.column) if column != codes]
-    for column in labels:
-        if label(header[column])[:1].isdecimal() and any(is_number(sheet.rows[row][column]) for row in rows):
-            raise _not_a_period(sheet, axis.header, column)
-    distinct = {column: {sheet.rows[row][column] for row in rows} for column in labels}
-    unique = [column for column in labels if len(distinct[column] - {""}) == len(rows)]
-    keys = unique[:1] or [column for column in labels if len(distinct[column]) > 1] or labels
-    if unused := [repr(label(header[column])) for column in labels if column not in keys and distinct[column] - {""}]:
-        report.leave_out(sheet.title, f"Columns that are not needed to name the series: {listing(unused)}.")
-    report.recognise(sheet.title, "Periods across the columns.")
-    periods = _periods(sheet, [(axis.header, column) for column in columns], report)
-    for row, values in zip(rows, sheet.numbers(rows, columns, math.nan), strict=True):
-        code = None if codes is None else transformation_code(sheet, row, codes)
-        yield Column(_name(sheet, row, keys), sheet.place(row), periods, values, code)

@@ -2,7 +2,8 @@
 
 import calendar
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
@@ -11,7 +12,7 @@ from typing import NamedTuple
 from service.errors import InputError, Notice
 from service.forecasting.panel import Period
 from service.formats.files.report import Report
-from service.formats.files.sheets import Cell, folded
+from service.formats.files.sheets import Cell, folded, label
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:size]: month for month, name in enumerate(_MONTH_NAMES.split(), 1) for size in (3, 4, 9)}
@@ -20,8 +21,14 @@ _GAP = r"[-/.:_, ]*"
 _MONTH = r"(?P<month>0?[1-9]|1[0-2])"
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})"
 _TIME = r"(?:[t ]\d\d?:\d\d(?::\d\d)?z?)?"
-# Marks of a provisional or revised figure.
-_MARK = r"(?: ?(?:\*+|[pref]|\([a-z]\)))?"
+# Words and marks that say how final a figure is.
+STATUS = (
+    r"forecasts?|f'?cast|fc|estimates?|estimated|est|projections?|projected|proj|provisional|prov|preliminary|prel"
+    r"|actuals?|outturns?|outcomes?|history|plan|prognoz?s?[ae]|previsions?|[aefpr]"
+)
+_MARK = rf"(?:[ _]?(?:\*+|(?:{STATUS})\.?\*?|[(\[](?:{STATUS}|[a-z\d])\.?[)\]])| \d[)/])?"
+_FISCAL = re.compile(rf"(?:fy ?)?{_YEAR} ?[-/–] ?(?P<end>(?:\d\d)?\d\d){_MARK}|fy ?(?P<named>(?:19|20)\d\d){_MARK}")
+_SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹⁾]")
 _FORMS = [
     (kind, re.compile(form + _MARK, re.ASCII))
     for kind, form in (
@@ -65,24 +72,68 @@ def _spelled(text: str) -> _Spelled | None:
 def is_period(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return cell.is_integer() and 1500 <= cell < 2200
-    return 4 <= len(cell) <= 40 and _spelled(folded(cell)) is not None
+    return 4 <= len(cell) <= 40 and (_spelled(_plain(cell)) is not None or _fiscal_year(cell) is not None)
 
 
-def read_periods(places: Mapping[Cell, str], title: str, report: Report) -> dict[Cell, Period]:
-    """Each cell's period, given each cell's place. Dates become years, quarters or months where they are so spaced."""
-    spelled = {cell: found for cell in places if (found := _spelled(folded(cell)))}
-    kinds: dict[str, Cell] = {}
-    for cell, found in spelled.items():
-        if found.kind == "short year":
-            detail = f"{places[cell]}: {cell!r} does not give its century. Write years with four digits."
-            raise InputError("ambiguous_date", detail, "/files")
-        kinds.setdefault(found.kind.removeprefix("unordered "), cell)
-    if len(kinds) > 1:
-        mixed = " and ".join(f"{places[cell]} is a {kind}" for kind, cell in kinds.items())
-        raise InputError("mixed_frequencies", f"{mixed}. A panel has one frequency; import each apart.", "/files")
-    if "date" in kinds:
-        return _dated(spelled, places, title, report)
-    return {cell: _period(found.kind, found.year, found.part) for cell, found in spelled.items()}
+@lru_cache(maxsize=4096)
+def _plain(cell: Cell) -> str:
+    return folded(_SUPERSCRIPTS.sub("", label(cell)))
+
+
+def _fiscal_year(cell: Cell) -> int | None:
+    """The year in which it starts, or after which it is named."""
+    if not (found := _FISCAL.fullmatch(_plain(cell))):
+        return None
+    if found["named"]:
+        return int(found["named"])
+    return int(found["year"]) if str(int(found["year"]) + 1).endswith(found["end"]) else None
+
+
+def _frequencies(cells: Collection[Cell]) -> dict[Cell, str]:
+    """2008-09 is a month, unless all its like are fiscal years too, and there are several."""
+    spelled = {cell: _spelled(_plain(cell)) for cell in cells}
+    months = [cell for cell, found in spelled.items() if found and found.kind == "month"]
+    fiscal = all(map(_fiscal_year, months)) and len(months) + sum(not found for found in spelled.values()) > 1
+    return {
+        cell: "fiscal_year"
+        if not found or (fiscal and found.kind == "month")
+        else found.kind.removeprefix("unordered ")
+        for cell, found in spelled.items()
+    }
+
+
+def read_periods(places: Mapping[Cell, str], title: str, frequency: str | None, report: Report) -> dict[Cell, Period]:
+    """The period of each cell that has the `frequency`, given each cell's place.
+
+    By default that is the only frequency, or calendar years where a run of them stands beside others.
+    """
+    kinds = _frequencies(places)
+    if short := next((cell for cell, kind in kinds.items() if kind == "short year"), None):
+        detail = f"{places[short]}: {short!r} does not give its century. Write years with four digits."
+        raise InputError("ambiguous_date", detail, "/files")
+    counts = Counter(kinds.values())
+    if not frequency and len(counts) > 1:
+        if "year" not in counts or "date" in counts or min(counts.values()) < 2:
+            examples = {kind: cell for cell, kind in reversed(kinds.items())}
+            mixed = " and ".join(f"{places[cell]} is a {kind.replace('_', ' ')}" for kind, cell in examples.items())
+            raise InputError("mixed_frequencies", f"{mixed}. A panel has one frequency: set `frequency`.", "/frequency")
+        frequency = "year"
+        message = "Calendar years stand beside other periods, and only they were read. For others, set `frequency`."
+        report.warn(Notice("frequency_assumed", message))
+    periods: dict[Cell, Period] = {}
+    if dates := {cell: found for cell in kinds if kinds[cell] == "date" and (found := _spelled(_plain(cell)))}:
+        kind, periods = _dated(dates, places, title, report)
+        kinds |= dict.fromkeys(dates, kind)
+    for cell, kind in kinds.items():
+        if frequency not in (None, kind):
+            periods.pop(cell, None)
+            report.leave_out(title, f"Figures by {kind.replace('_', ' ')}, as `frequency` is {frequency}.")
+        elif kind == "fiscal_year":
+            periods[cell] = _fiscal_year(cell) or 0
+            report.recognise(title, "Fiscal years. One such as 2024-25 is counted as 2024.")
+        elif cell not in dates and (found := _spelled(_plain(cell))):
+            periods[cell] = _period(kind, found.year, found.part)
+    return periods
 
 
 def _period(kind: str, year: int, part: int) -> Period:
@@ -98,7 +149,8 @@ def _date(found: _Spelled, day_first: bool) -> date | None:
 
 def _dated(
     spelled: Mapping[Cell, _Spelled], places: Mapping[Cell, str], title: str, report: Report
-) -> dict[Cell, Period]:
+) -> tuple[str, dict[Cell, Period]]:
+    """Dates become years, quarters or months where they are so spaced."""
     readings, faults = {}, {}
     for order in ("day", "month"):
         dates = {cell: _date(found, order == "day") for cell, found in spelled.items()}
@@ -124,7 +176,7 @@ def _dated(
         report.recognise(title, f"Dates with the {order} first.")
     if kind != "date":
         report.recognise(title, f"Each date stands for its {kind}.")
-    return periods
+    return kind, periods
 
 
 def _coarsened(dates: Mapping[Cell, date]) -> tuple[str, dict[Cell, Period]]:

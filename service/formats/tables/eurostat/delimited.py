@@ -9,11 +9,12 @@ from itertools import islice
 from operator import itemgetter
 
 from service.errors import InputError, Notice
+from service.formats.files.numerals import MISSING
 from service.formats.files.report import Report
-from service.formats.files.sheets import Cell, Sheet, label
+from service.formats.files.sheets import Cell, Sheet, label, packed_cell, unpacked
 from service.formats.files.sources import Source
 from service.formats.tables.eurostat.codes import ROLE_OF, code_of
-from service.formats.tables.eurostat.observations import MISSING, Observations
+from service.formats.tables.eurostat.observations import Observations
 
 _TITLE_LINES = 50
 
@@ -31,16 +32,12 @@ class Header:
     years: dict[int, str]
 
 
-def _unpacked(cells: Sequence[Cell], packed: int | None) -> Sequence[Cell]:
-    return cells if packed is None else [*cells[:packed], *label(cells[packed]).split(","), *cells[packed + 1 :]]
-
-
 def _header(cells: Sequence[Cell], line: int, delimiter: str) -> Header | None:
     cells = list(cells)
     while cells and not label(cells[-1]).strip():
         cells.pop()
-    packed = next((at for at, cell in enumerate(cells) if "\\" in label(cell) and "," in label(cell)), None)
-    names = [code_of(cell).partition("\\")[0] for cell in _unpacked(cells, packed)]
+    packed = packed_cell(cells)
+    names = [code_of(cell).partition("\\")[0] for cell in unpacked(cells, packed)]
     # Where a column of labels has a dimension's name, as `Time` has, it follows the codes.
     roles = {ROLE_OF[name]: at for at, name in reversed(list(enumerate(names))) if name in ROLE_OF}
     years = {at: name for at, name in enumerate(names) if name[:4].isdigit()}
@@ -145,7 +142,7 @@ class _Parser:
         if not any(label(cell).strip() for cell in row):
             return None
         if len(row) >= width and not any(label(cell).strip() for cell in row[width:]):
-            cells = _unpacked(row[:width], header.packed)
+            cells = unpacked(row[:width], header.packed)
             if len(cells) == len(header.names):
                 return cells
         detail = (

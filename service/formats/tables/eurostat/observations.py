@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from service.errors import InputError, listing
-from service.formats.files.numerals import DecimalMark, decimal_mark, is_nothing, parse
+from service.formats.files.numerals import FLAGGED, MISSING, DecimalMark, decimal_mark, is_nothing, parse
 from service.formats.files.options import ImportOptions
 from service.formats.files.sheets import Cell
 from service.formats.tables.eurostat.codes import code_of, extent, item_of
@@ -15,8 +15,6 @@ from service.formats.tables.eurostat.codes import code_of, extent, item_of
 # Values by row and column. NaN is a cell that is marked as not available.
 Cells = dict[tuple[str, str], float]
 
-MISSING = ":"
-_FLAGGED = re.compile(r"(:|.*?\d(?=\s))\s*([bcdefimnprsuz]{0,4})\s*(?:@[a-z]{1,2})?", re.IGNORECASE)
 _EUROSTAT_GEO = {"GR": "EL", "GB": "UK"}
 _MOST_CODES = 2000
 
@@ -128,7 +126,7 @@ class Observations:
 
     def _unflagged(self, written: str) -> str:
         text = written.strip()
-        if text[-1:].isalpha() and (flagged := _FLAGGED.fullmatch(text)):
+        if text[-1:].isalpha() and (flagged := FLAGGED.fullmatch(text)):
             self.flags.update(flagged[2].lower())
             return flagged[1]
         return text
