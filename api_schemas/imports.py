@@ -1,24 +1,29 @@
 """Importing files."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NotRequired
 
 from pydantic import Field
+from typing_extensions import TypedDict
 
-from api_schemas.common import Name, Request, Response
+from api_schemas.assumptions import Basis, KnownValue, Link, MacroYear
+from api_schemas.common import Name, Notice, Request, Response
 from api_schemas.datasets import Dataset, Prices
 from api_schemas.series import SeriesSummary
 
 
-class FileOptions(Request):
+class ReadingOptions(Request):
     """Form fields beside `files`. None is needed unless the files leave something open."""
 
-    name: Name | None = None
     sheet: Name | None = None
     """Read only this sheet of a workbook."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where the numbers do not show it, as in `1,234`."""
     encoding: Name | None = None
     """Such as `cp1250`, for text that is not Unicode."""
+
+
+class FileOptions(ReadingOptions):
+    name: Name | None = None
     dry_run: bool = False
     """Read, check and report, but store nothing. The answer is 200, with a null `id`."""
 
@@ -40,6 +45,42 @@ class ImportOptions(FileOptions):
     """For supply and use tables: Eurostat's model D gives industries by industries, B products by products."""
     aggregate: Literal["nace-14", "nace-10", "nace-6", "nace-3"] | None = None
     """Also aggregate by this scheme, and answer with the aggregate. Its `parent_id` is the detailed dataset."""
+
+
+class SeriesOptions(FileOptions):
+    geo: Name | None = None
+    """Keep only this country, in a file that holds several."""
+    unit: Name | None = None
+    """Keep only this unit, as the file writes it."""
+    frequency: Literal["year", "fiscal_year", "quarter", "month"] | None = None
+    """The periods to read, in a file that has several kinds. By default, calendar years."""
+
+
+class AssumptionOptions(ReadingOptions):
+    dataset_id: Name
+    """The dataset to be projected. Its last year is the linking year, and branches are fitted to its sectors."""
+    geo: Name | None = None
+    """The country's code or name, in a file that holds several."""
+    unit: Name | None = None
+    """Such as `CP_MEUR` or `billion PLN`. By default, current prices in national currency. It also names the unit of
+    files that state none."""
+    frequency: Literal["year", "fiscal_year"] | None = None
+    """By default, calendar years. The fiscal year 2024-25 counts as 2024."""
+    basis: Basis | None = None
+    """For lines that do not say whether they are amounts, growth at current prices or growth in volume."""
+    line: list[Name] = Field(default_factory=list, max_length=50)
+    """`gdp=row 7` or `gdp:real_growth=Output` says what a line is, by its place or label. A label, heading or place
+    alone chooses among lines that compete. Repeat the field for each."""
+    rates: Literal["percent", "fraction"] | None = None
+    """Whether 0.034 is 0.034% or 3.4%, where all of a line's rates are that small."""
+    inflation: Annotated[float, Field(gt=-100, le=1e6)] | None = None
+    """Percent a year, for years whose deflator the files do not give."""
+    branches: Literal["gva", "output"] | None = None
+    """What the figures by branch are, in a sheet that does not say."""
+    link: bool | None = None
+    """By default, amounts are linked if they include the last table's year. `false` takes them as the dataset's."""
+    horizon: Annotated[int, Field(ge=1, le=9999)] | None = None
+    """Leave out later years. By default, all that the files cover."""
 
 
 class Finding(Response):
@@ -79,3 +120,19 @@ class ImportedSeries(SeriesSummary):
     id: str | None  # type: ignore[assignment]
     """`null` after a dry run."""
     report: ImportReport
+
+
+class ReadAssumptions(TypedDict):
+    """Ready to be merged into a projection's request."""
+
+    horizon: int
+    macro: NotRequired[list[MacroYear]]
+    known: NotRequired[list[KnownValue]]
+    link: NotRequired[Link]
+
+
+class ImportedAssumptions(Response):
+    assumptions: ReadAssumptions
+    report: ImportReport
+    """How each line was read, or why it was passed over."""
+    warnings: list[Notice]

@@ -35,6 +35,12 @@ def method(value: Any) -> Any:
     return {"name": value} if isinstance(value, str) else value
 
 
+def link(value: Any) -> Any:
+    if isinstance(value, bool):
+        return {} if value else None
+    return {"unit": value} if isinstance(value, str) else value
+
+
 def _columns(frame: Any) -> dict[str, list[Any]]:
     """A frame's columns, with None in the empty cells."""
     columns = {

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, Unpack
 
+from api_schemas.assumptions import Link
 from api_schemas.backtest import Given
 from api_schemas.client import _bodies
 from api_schemas.client._bodies import given, plain, rows, source
@@ -14,6 +15,7 @@ from api_schemas.jobs import ProjectionSummary
 from api_schemas.projections import ProjectedTable, Solution
 
 Method = str | Mapping[str, Any] | Request
+Linking = Link | Mapping[str, Any] | str | bool | None
 
 _COLLECTIONS = {"job": "jobs", "projection": "projections", "dataset": "datasets", "series": "series"}
 
@@ -32,17 +34,22 @@ class Client(JobCalls):
         method: Method | None = None,
         macro: Any = None,
         known: Any = None,
+        link: Linking = None,
         interval_level: float | None = None,
         on_implausible: Literal["repair", "report"] | None = None,
         **waiting: Unpack[Waiting],
     ) -> Projection:
-        """`macro` and `known` are lists of rows, columns by name, or frames with `year` as a column or the index."""
+        """`macro` and `known` are lists of rows, columns by name, or frames with `year` as a column or the index.
+
+        With `link` they are in your own currency: give its name, such as `million PLN`, a `Link`, or True.
+        """
         body = given(
             dataset_id=dataset_id,
             horizon=horizon,
             method=_bodies.method(method),
             macro=rows(macro, "macro"),
             known=rows(known, "known"),
+            link=_bodies.link(link),
             interval_level=interval_level,
             on_implausible=on_implausible,
         )
@@ -50,10 +57,18 @@ class Client(JobCalls):
         return projection
 
     def solve(
-        self, projection_id: str, macro: Any = None, *, known: Any = None, horizon: int | None = None
+        self,
+        projection_id: str,
+        macro: Any = None,
+        *,
+        known: Any = None,
+        link: Linking = None,
+        horizon: int | None = None,
     ) -> Solution:
         """A stored projection's years under other assumptions, at once. Nothing is stored."""
-        body = plain(given(macro=rows(macro, "macro"), known=rows(known, "known"), horizon=horizon))
+        body = plain(
+            given(macro=rows(macro, "macro"), known=rows(known, "known"), link=_bodies.link(link), horizon=horizon)
+        )
         path = route("projections", projection_id, "solve")
         return Solution.model_validate(self._transport.json("POST", path, json=body, repeatable=True))
 

@@ -12,7 +12,7 @@ from api_schemas.aggregation import Scheme
 from api_schemas.client._bodies import given, panel, plain
 from api_schemas.client._transport import Transport, route
 from api_schemas.datasets import Dataset, DatasetRequest, StoredTable
-from api_schemas.imports import ImportedDataset, ImportedSeries
+from api_schemas.imports import ImportedAssumptions, ImportedDataset, ImportedSeries
 from api_schemas.series import Series, SeriesSummary
 
 Item = TypeVar("Item", bound=BaseModel)
@@ -79,8 +79,14 @@ class DataCalls:
         return SeriesSummary.model_validate(self._transport.json("POST", route("series"), json=body))
 
     def import_series(self, files: File | Iterable[File], **options: Any) -> ImportedSeries:
-        """`options` are the fields of `FileOptions`."""
+        """`options` are the fields of `SeriesOptions`."""
         return ImportedSeries.model_validate(self._upload("series", files, options))
+
+    def import_assumptions(self, files: File | Iterable[File], dataset_id: str, **options: Any) -> ImportedAssumptions:
+        """`options` are the fields of `AssumptionOptions`. Pass the answer's `**assumptions` on to `project`."""
+        return ImportedAssumptions.model_validate(
+            self._upload("assumptions", files, options | {"dataset_id": dataset_id})
+        )
 
     def get_series(self, series_id: str) -> Series:
         return self._get(Series, "series", series_id)

@@ -20,6 +20,8 @@ from service.errors import InputError, SectoralError, UnavailableError, listing
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sources import Opener, stem
+from service.formats.panels.assumptions.choices import Choices
+from service.formats.panels.assumptions.importing import LastTable, read_assumptions
 from service.formats.panels.importing import read_panel
 from service.formats.tables.importing import read_dataset
 from service.jobs import conversion
@@ -48,7 +50,17 @@ def _options(asked: dict[str, Any], settings: Settings) -> ImportOptions:
         require_size=lambda sectors, years: conversion.require_dataset_size(
             settings, sectors, years, years * sectors**2
         ),
+        require_series=lambda count: _require_series(count, settings),
     )
+
+
+def _require_series(count: int, settings: Settings) -> None:
+    try:
+        conversion.require_panel_size(settings, count, 1)
+    except InputError as error:
+        raise InputError(
+            error.code, f"{error.detail} `geo`, `unit` and `sheet` choose a part.", error.pointer
+        ) from None
 
 
 def _shown(report: Report) -> dict[str, Any]:
@@ -89,19 +101,31 @@ def _import_series(files: Files, asked: dict[str, Any], settings: Settings) -> d
     return summary | {"report": _shown(report)}
 
 
+def _import_assumptions(files: Files, asked: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    with Database(settings.database_url).reading() as connection:
+        summary = datasets.summary(connection, asked["dataset_id"])
+        last = datasets.table(connection, summary, summary["years"][-1])
+    table = LastTable(last.year, float(last.gva.sum()), summary["unit"], datasets.outline(summary).sectors)
+    choices = Choices(**{field.name: asked[field.name] for field in fields(Choices)})
+    assumptions, report = read_assumptions(files, table, _options(asked, settings), choices)
+    return {"assumptions": assumptions, "report": _shown(report), "warnings": report.warnings}
+
+
+_IMPORTERS = {"dataset": _import_dataset, "series": _import_series, "assumptions": _import_assumptions}
+
+
 def _open(path: str) -> IO[bytes]:
     return Path(path).open("rb")
 
 
 def _answer(order: dict[str, Any], settings: Settings) -> dict[str, Any]:
     files = [(name, partial(_open, path)) for name, path in order["files"]]
-    importer = _import_dataset if order["target"] == "dataset" else _import_series
     try:
-        return {"imported": importer(files, order["options"], settings)}
+        return {"imported": _IMPORTERS[order["target"]](files, order["options"], settings)}
     except SectoralError as error:
         failure = error
     except UNAVAILABLE:
-        failure = UnavailableError("database_unavailable", "The database cannot be written. Try again shortly.")
+        failure = UnavailableError("database_unavailable", "The database cannot be reached. Try again shortly.")
     except MemoryError:
         detail = (
             f"{listing([name for name, _ in files], 3)} needs more than SECTORAL_MAX_IMPORT_MEMORY_BYTES. Send less."

@@ -18,6 +18,8 @@ from service.errors import InputError, listing
 from service.queue.pool import child_environment
 from service.settings import Settings
 
+Target = Literal["dataset", "series", "assumptions"]
+
 
 class Importer:
     def __init__(self, settings: Settings) -> None:
@@ -25,7 +27,7 @@ class Importer:
         self._turns = asyncio.Semaphore(settings.job_processes)
 
     async def run(
-        self, target: Literal["dataset", "series"], files: Sequence[tuple[str, Path]], options: Mapping[str, Any]
+        self, target: Target, files: Sequence[tuple[str, Path]], options: Mapping[str, Any]
     ) -> dict[str, Any]:
         """The `imported` summary, or the `problem` that refused the files."""
         order = {

@@ -11,6 +11,8 @@ def the_example(holder):
 
 def example_file(client, path):
     """What an upload's description says to try."""
+    if "assumptions" in path:
+        return b"year,Nominal GDP growth\n2017,7.5\n"
     return client.get("/v1/datasets/template").content if "datasets" in path else b"year,gdp\n2015,3.9\n2016,4.8\n"
 
 
@@ -20,6 +22,7 @@ def example_request(client, path, operation):
     request = {"url": path.format(**given), "headers": {"Prefer": ", ".join(given.get("Prefer", []))}}
     if path.endswith("/import"):
         request["files"] = {"files": example_file(client, path)}
+        request["data"] = {"dataset_id": "example"} if "assumptions" in path else {}
     elif body := operation.get("requestBody"):
         request["json"] = the_example(body["content"]["application/json"])
     return request

@@ -5,18 +5,27 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from fastapi import APIRouter, File, Request, Response, UploadFile
 from starlette.concurrency import run_in_threadpool
 
-from api_schemas.imports import FileOptions, ImportedDataset, ImportedSeries, ImportOptions, ImportReport
+from api_schemas.imports import (
+    AssumptionOptions,
+    ImportedAssumptions,
+    ImportedDataset,
+    ImportedSeries,
+    ImportOptions,
+    ImportReport,
+    SeriesOptions,
+)
 from service.api.bodies import json_response
 from service.api.context import context
 from service.api.downloads import XLSX, download, downloads
 from service.api.parameters import Id
 from service.api.problems import documented, problem_response
 from service.errors import UnavailableError
+from service.queue.importing import Target
 from service.storage import datasets
 
 router = APIRouter()
@@ -27,9 +36,14 @@ class DatasetUpload(ImportOptions):
     """One or more files, plain, gzipped or in a zip. Together they make one dataset."""
 
 
-class SeriesUpload(FileOptions):
+class SeriesUpload(SeriesOptions):
     files: list[UploadFile]
     """A CSV file or a workbook."""
+
+
+class AssumptionsUpload(AssumptionOptions):
+    files: list[UploadFile]
+    """National accounts and forecasts. They are joined by year."""
 
 
 def _save(uploads: Sequence[UploadFile], folder: Path) -> list[tuple[str, Path]]:
@@ -47,14 +61,14 @@ def _save(uploads: Sequence[UploadFile], folder: Path) -> list[tuple[str, Path]]
 
 
 async def _import(
-    request: Request, target: Literal["dataset", "series"], upload: DatasetUpload | SeriesUpload
+    request: Request, target: Target, upload: DatasetUpload | SeriesUpload | AssumptionsUpload
 ) -> Response:
     with TemporaryDirectory(prefix="sectoral-") as folder:
         files = await run_in_threadpool(_save, upload.files, Path(folder))
         outcome = await context(request).importer.run(target, files, upload.model_dump(exclude={"files"}))
     if "problem" in outcome:
         return problem_response(outcome["problem"])
-    if upload.dry_run:
+    if isinstance(upload, AssumptionsUpload) or upload.dry_run:
         return json_response(outcome["imported"])
     collection = "datasets" if target == "dataset" else "series"
     return json_response(outcome["imported"], 201, {"Location": f"/v1/{collection}/{outcome['imported']['id']}"})
@@ -82,6 +96,17 @@ async def import_series(request: Request, upload: Annotated[SeriesUpload, File()
     To try it, upload a file with the lines `year,gdp`, `2015,3.9` and `2016,4.8`.
     """
     return await _import(request, "series", upload)
+
+
+@router.post(
+    "/assumptions/import", tags=["Projections"], response_model=ImportedAssumptions, responses=documented(400, 404)
+)
+async def import_assumptions(request: Request, upload: Annotated[AssumptionsUpload, File()]) -> Response:
+    """Read a projection's `macro`, `known` and `link` from national accounts and forecasts. Nothing is stored.
+
+    To try it, give `example` as the dataset, and upload a file with the lines `year,Nominal GDP growth` and `2017,7.5`.
+    """
+    return await _import(request, "assumptions", upload)
 
 
 @router.get("/datasets/template", tags=["Datasets"], **downloads(XLSX))

@@ -25,6 +25,10 @@ def _written(*names: str, help: str) -> Any:
     return typer.Option(*names, dir_okay=False, writable=True, readable=False, callback=_in_a_folder, help=help)
 
 
+def _reading(help: str, *names: str) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel="Reading --macro and --known")
+
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
 Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark, where the numbers do not show it.")]
 Horizon = Annotated[int, typer.Option(min=1, help="Years ahead.")]
@@ -47,6 +51,7 @@ def import_(
     sheet: Annotated[str | None, typer.Option(help="Read only this sheet.")] = None,
     decimal: Decimal = None,
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250.")] = None,
+    frequency: Annotated[str | None, typer.Option(help="For series: year, fiscal_year, quarter or month.")] = None,
     series: Annotated[bool, typer.Option("--series", help="The file is a panel of time series.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, and store nothing.")] = False,
     as_json: AsJson = False,
@@ -61,22 +66,39 @@ def import_(
 @commands.command(epilog=_EXIT_CODES)
 def project(
     dataset: Source,
-    horizon: Horizon = 4,
+    horizon: Annotated[
+        int | None, typer.Option(min=1, help="Years ahead. By default, what the files cover, or else 4.")
+    ] = None,
     method: Annotated[str, typer.Option(help="A method's name, or a JSON object with its options.")] = "auto",
     macro: Annotated[
-        Path | None, typer.Option(exists=True, dir_okay=False, help="CSV or JSON: year, gva and other totals.")
+        list[Path] | None, typer.Option(exists=True, dir_okay=False, help="Accounts or a forecast. Repeat it for each.")
     ] = None,
     known: Annotated[
-        Path | None, typer.Option(exists=True, dir_okay=False, help="CSV or JSON: year, sector, and gva or output.")
+        list[Path] | None, typer.Option(exists=True, dir_okay=False, help="Value added or output by sector or branch.")
     ] = None,
+    geo: Annotated[str | None, _reading("The country, in a file that holds several.")] = None,
+    sheet: Annotated[str | None, _reading("Read only this sheet.")] = None,
+    unit: Annotated[str | None, _reading("Such as CP_MEUR or 'billion PLN'.")] = None,
+    frequency: Annotated[str | None, _reading("year (the default) or fiscal_year.")] = None,
+    basis: Annotated[str | None, _reading("level, growth or real_growth, for lines that do not say.")] = None,
+    line: Annotated[list[str] | None, _reading("What a line is, as in 'gdp=row 7'. Repeat it for each.")] = None,
+    rates: Annotated[str | None, _reading("percent, or fraction if 0.034 means 3.4%.")] = None,
+    inflation: Annotated[float | None, _reading("Percent a year, where the files give no deflator.")] = None,
+    branches: Annotated[str | None, _reading("gva or output, for branches that do not say.")] = None,
+    link: Annotated[bool | None, _reading("Whether amounts are in your own currency.", "--link/--no-link")] = None,
+    encoding: Annotated[str | None, _reading("Such as cp1250.")] = None,
     decimal: Decimal = None,
     report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Project a dataset's sectoral structure. Ctrl+C cancels the job."""
+    own = ("dataset", "method", "macro", "known", "report", "as_json")
+    reading = {option: value for option, value in locals().items() if option not in (*own, "own") and value is not None}
     from service.commands.client.projecting import project
 
-    project(dataset, horizon, method=method, macro=macro, known=known, decimal=decimal, report=report, as_json=as_json)
+    project(
+        dataset, method=method, macro=macro or [], known=known or [], reading=reading, report=report, as_json=as_json
+    )
 
 
 @commands.command(epilog=_EXIT_CODES)

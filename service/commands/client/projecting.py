@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from api_schemas.client import Backtest, Client, Projection
-from service.commands.client.assumptions import read_rows, strict_json
+from api_schemas.datasets import Dataset
+from service.commands.client.assumptions import gather, strict_json
 from service.commands.client.connection import connected, find_source
 from service.commands.client.exporting import save
 from service.commands.client.terminal import figure, progress_bar, say, show_json, show_table, warn
-from service.formats.files.numerals import DecimalMark
 
 _MEASURES = {"gva_share": "shares of value added", "output_share": "shares of output", "value": "the series"}
 
@@ -20,23 +20,20 @@ def _method(text: str) -> Any:
 
 def project(
     dataset: str,
-    horizon: int,
     *,
     method: str,
-    macro: Path | None,
-    known: Path | None,
-    decimal: DecimalMark | None,
+    macro: Sequence[Path],
+    known: Sequence[Path],
+    reading: dict[str, Any],
     report: Path | None,
     as_json: bool,
 ) -> None:
     with connected() as client:
-        path = read_rows(macro, "macro", decimal) if macro else None
-        pins = read_rows(known, "known", decimal) if known else None
         source = find_source(client, dataset)
+        assert isinstance(source, Dataset)
+        assumptions = gather(client, source, {"macro": macro, "known": known}, reading)
         with progress_bar("Projecting") as update:
-            projection = client.project(
-                source.id, horizon, method=_method(method), macro=path, known=pins, on_progress=update
-            )
+            projection = client.project(source.id, method=_method(method), on_progress=update, **assumptions)
         show_json(projection) if as_json else show_projection(projection)
         _report(client, projection.id, report)
 

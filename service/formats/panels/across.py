@@ -60,7 +60,7 @@ def _is_legend(row: list[Cell], axis: Axis) -> bool:
     return any(row[: axis.column]) and all(len(label(cell)) < 2 for cell in row[axis.column :])
 
 
-def _columns(page: Page, axis: Axis, top: list[int]) -> dict[int, tuple[Cell, tuple[Label, ...]]]:
+def _columns(page: Page, axis: Axis, top: list[int]) -> dict[int, tuple[str, tuple[Label, ...]]]:
     """Each column's period as written, and what else the header says of it."""
     cells, span = page.sheet.rows, range(axis.column, len(page.sheet.rows[0]))
     above, below = top[: top.index(axis.header)], top[top.index(axis.header) + 1 :]

@@ -43,13 +43,12 @@ def find_axis(sheet: Sheet) -> Axis | None:
     down = downs[0]
     if down.column >= across.column:
         return across
+    # Years across, and each forecast's month down the side.
+    sides = [row[down.column] for row in rows]
+    if not any(map(is_period, sides[: across.header + 1])) and not any(label(cell)[:4].isdecimal() for cell in sides):
+        return across
     if down.header < across.header:
         return down
-    # Years across, and each forecast's month down the side.
-    if label(rows[across.header][across.column])[:4].isdecimal() and not any(
-        label(row[down.column])[:4].isdecimal() for row in rows
-    ):
-        return across
     detail = (
         f"{sheet.place(across.header)} and the column of {sheet.place(down.header, down.column)} both look like "
         "periods. Head a column of periods `period`, or give the series names that are not years."

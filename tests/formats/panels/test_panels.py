@@ -12,6 +12,7 @@ from service.formats.files.options import ImportOptions
 from service.formats.panels.importing import read_panel
 from tests.support.files import openers, published, workbook
 from tests.support.papers import ROMANIAN_SHARES
+from tests.support.shared import shared_path
 
 seeded = settings(derandomize=True, max_examples=150, deadline=None)
 
@@ -123,7 +124,7 @@ def test_files_are_joined_and_a_gap_is_reported():
         ("year,a\n2019,1\n2019,2\n", "repeated_period", "2019"),
         ("year,a,a\n2019,1,2\n", "repeated_series", "C1"),
         ("year,a,b\n2018,1,2\n2019,1", "ragged_row", "row 3"),
-        ("year,a,b\n2018,1,2%\n2019,1,3%\n", "not_a_number", "C2"),
+        ("year,a,b\n2018,1,2 bn\n2019,1,3 bn\n", "not_a_number", "C2"),
         ("year,,b\n2018,1,2\n", "unnamed_series", "B1"),
         ("year;a\n2018;1,234\n", "ambiguous_number", "B2"),
         ("date,a\nTransform:,8\n2019,1\n", "invalid_transformation", "B2"),
@@ -187,3 +188,43 @@ def test_any_grid_is_read_or_refused_by_name(rows):
         assert "series.csv" in error.detail  # noqa: PT017
     else:
         assert set(panel.values[~np.isnan(panel.values)]) <= {5, 2018, 2019}
+
+
+def read_accounts(name, **options):
+    return read_panel(openers({name: shared_path(f"data/accounts/{name}").read_bytes()}), ImportOptions(**options))
+
+
+def test_percent_signs_flags_and_marked_years():
+    panel, _ = read("year;a;b\n2024;3,4%;1 p\n2025f;-0,5 %;: c\n2026 (forecast);2*;3e\n")
+    assert (panel.index, columns(panel)) == ((2024, 2025, 2026), {"a": [3.4, -0.5, 2], "b": [1, None, 3]})
+
+
+@pytest.mark.parametrize(
+    ("frequency", "index", "values"),
+    [(None, (2010, 2011), [3, 4]), ("quarter", ("2010Q4", "2011Q1"), [1, 2]), ("fiscal_year", (2010, 2011), [5, 6])],
+)
+def test_one_frequency_is_taken_from_several(frequency, index, values):
+    files = openers({"a.csv": "period,a\n2010Q4,1\n2011Q1,2\n2010,3\n2011,4\n2010-11,5\n2011-12,6\n"})
+    panel, report = read_panel(files, ImportOptions(frequency=frequency))
+    assert (panel.index, columns(panel)) == (index, {"a": values})
+    assert [notice.code for notice in report.warnings] == ([] if frequency else ["frequency_assumed"])
+
+
+def test_headings_tell_namesakes_apart():
+    panel, _ = read(",2018,2019\nLevels,,\na,1,2\nGrowth,,\na,3,4\n")
+    assert columns(panel) == {"Levels / a": [1, 2], "Growth / a": [3, 4]}
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "series", "year", "value"),
+    [
+        ("estat_nama_10_gdp.tsv.gz", {"geo": "PL", "unit": "CP_MNAC"}, "CP_MNAC / B1G", 2024, 3_249_214),
+        ("nama_10_a10_databrowser.xlsx", {"sheet": "Sheet 117"}, "Belgium", 2016, 19_031.1),
+        ("obr_efo_march_2026_economy.xlsx", {"sheet": "1.2"}, "GDP at market prices", 2014, 1875.07),
+        ("obr_efo_march_2026_economy.xlsx", {"sheet": "1.7"}, "Year-on-year growth / CPI", 2014, 1.46),
+        ("obr_Historical_official_forecasts_database_October_2024.xlsx", {"sheet": "UKGDP"}, "March 1984", 1983, 3),
+    ],
+)
+def test_published_accounts_and_forecasts(name, options, series, year, value):
+    panel, _ = read_accounts(name, **options)
+    assert columns(panel)[series][panel.index.index(year)] == pytest.approx(value, abs=0.005)
