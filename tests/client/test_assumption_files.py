@@ -81,7 +81,9 @@ def test_two_commands_go_from_polish_tables_and_eurostats_accounts_to_a_report_i
 
 
 def test_the_client_steers_british_tables_by_the_obrs_workbook(sectoral):
-    dataset = sectoral.create_dataset(shared_json("data/economies/wiod_GBR.json.gz"))
+    body = shared_json("data/economies/wiod_GBR.json.gz")
+    tables = [{name: value for name, value in table.items() if name != "deflator"} for table in body["tables"]]
+    dataset = sectoral.create_dataset(body | {"tables": tables})
     book = shared_path("data/accounts/obr_efo_march_2026_economy.xlsx")
     assumptions = sectoral.import_assumptions(book, dataset.id, sheet="1.2").assumptions
     projection = sectoral.project(dataset.id, **assumptions)

@@ -177,7 +177,7 @@ LEVEL_SHEETS = {
 POL.1.0.0.0.UVGD;Poland;01 GDP;Gross domestic product at current prices;Mio PLN;1000;1050
 POL.1.0.99.0.UVGD;Poland;01 GDP;Gross domestic product at current prices;Mio ECU/EUR;250;260
 POL.1.0.0.0.HVGDP;Poland;02;Gross domestic product at current prices per head of population;1000 PLN;26;27
-POL.1.0.0.0.UXGS;Poland;01 Trade;Exports of goods and services at current prices (National accounts);Mio PLN;400;440
+POL.1.0.0.0.UXGS;Poland;01;Exports of goods and services at current prices (National accounts);Mio PLN;400;440
 MLT.1.0.0.0.UVGD;Malta;01 GDP;Gross domestic product at current prices;Mio EUR;1;2
 """,
     "ESA codes": "mln zł;;2019;2020\nPKB;B.1GQ;1 000;1 050\nWywóz;P.6;400;440\n",
