@@ -38,6 +38,8 @@ def find_axis(sheet: Sheet) -> Axis | None:
     if named := [axis for axis in downs if _PERIOD_HEADING.fullmatch(heading(rows[axis.header][axis.column]))]:
         return named[0]
     across = next(filter(None, (across_at(row, position) for position, row in enumerate(rows))), None)
+    if not across and not downs:
+        return next(filter(None, (across_at(row, position, 1) for position, row in enumerate(rows))), None)
     if not across or not downs:
         return across or next(iter(downs), None)
     down = downs[0]
@@ -56,9 +58,9 @@ def find_axis(sheet: Sheet) -> Axis | None:
     raise InputError("ambiguous_layout", detail, "/files")
 
 
-def across_at(row: list[Cell], position: int) -> Axis | None:
+def across_at(row: list[Cell], position: int, fewest: int = 2) -> Axis | None:
     columns = [column for column, cell in enumerate(row) if is_period(cell)]
-    if len(columns) < 2 or columns[0] == 0:
+    if len(columns) < fewest or columns[0] == 0:
         return None
     others = [cell for cell in row[columns[0] :] if not is_period(cell)]
     return None if any(map(is_number, others)) else Axis(position, columns[0], across=True)

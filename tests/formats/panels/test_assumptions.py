@@ -117,6 +117,7 @@ GDP deflator (2019=100),100,102,104.55
     "long": "variable,year,value\nReal GDP growth,2020,3.4\nReal GDP growth,2021,-1.5\nReal exports (%),2020,5\n"
     "Real exports (%),2021,4\nInflation,2020,2\nInflation,2021,2.5\n",
     "German": "Veränderung in %;2020;2021\nBIP, real;3,4;−1,5\nExporte, real;5,0;4,0\nBIP-Deflator;2,0;2,5\n",
+    "under GDP": ",2020,2021\nGDP (volume; %),3.4,-1.5\nExports,5,4\nInvestment rate (%),20,21\nDeflator,2,2.5\n",
     "percent format": formatted_as_percent(),
 }
 
@@ -158,7 +159,7 @@ LEVEL_SHEETS = {
     "TSV": "freq,unit,na_item,geo\\TIME_PERIOD\t2019 \t2020 \t2021 \nA,CP_MNAC,B1GQ,MT\t1 \t2 \t3 \n"
     "A,CP_MNAC,B1GQ,PL\t1000 b\t1050 p\t: \nA,CP_MNAC,P6,PL\t400 \t440 ep\t470 p\nA,CP_MNAC,P61,PL\t3 \t4 \t: c\n"
     "A,CP_MNAC,P41,PL\t3 \t4 \t: \nA,CP_MNAC,P5G,PL\t3 \t4 \t: \nA,PC_GDP,P6,PL\t40 \t42 \t: \n",
-    "SDMX-CSV, codes with labels": "DATAFLOW,freq,unit,na_item,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG\n"
+    "SDMX-CSV": "DATAFLOW,freq,unit,na_item,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG\n"
     + "".join(
         f'ESTAT:X,A:Annual,"CP_MNAC:Current prices, million PLN",{code}:{name},PL:Poland,{year},{value},\n'
         for code, name, *values in OBSERVED
@@ -174,11 +175,11 @@ LEVEL_SHEETS = {
     "JSON-stat": json_stat(),
     "data browser": workbook({code: browser_sheet(*rest) for code, *rest in OBSERVED}),
     "AMECO": """CODE;COUNTRY;SUB-CHAPTER;TITLE;UNIT;2019;2020
-POL.1.0.0.0.UVGD;Poland;01 GDP;Gross domestic product at current prices;Mio PLN;1000;1050
-POL.1.0.99.0.UVGD;Poland;01 GDP;Gross domestic product at current prices;Mio ECU/EUR;250;260
-POL.1.0.0.0.HVGDP;Poland;02;Gross domestic product at current prices per head of population;1000 PLN;26;27
-POL.1.0.0.0.UXGS;Poland;01;Exports of goods and services at current prices (National accounts);Mio PLN;400;440
-MLT.1.0.0.0.UVGD;Malta;01 GDP;Gross domestic product at current prices;Mio EUR;1;2
+POL.1.0.UVGD;Poland;01 GDP;Gross domestic product at current prices;Mio PLN;1000;1050
+POL.1.99.UVGD;Poland;01;Gross domestic product at current prices;Mio ECU/EUR;250;260
+POL.1.0.HVGDP;Poland;02;Gross domestic product at current prices per head;1000 PLN;26;27
+POL.1.0.UXGS;Poland;01;Exports of goods and services at current prices;Mio PLN;400;440
+MLT.1.0.UVGD;Malta;01 GDP;Gross domestic product at current prices;Mio EUR;1;2
 """,
     "ESA codes": "mln zł;;2019;2020\nPKB;B.1GQ;1 000;1 050\nWywóz;P.6;400;440\n",
     "continued lines": "PLN million,2019,2020\nGDP,1000,1050\n% change,9,9\nExports,400,440\n% of GDP,40,42\n",

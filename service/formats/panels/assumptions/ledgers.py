@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from service.errors import InputError, listing
 from service.formats.files.report import Report
 from service.formats.panels.assumptions.measures import NATIONAL, Money, said_by
-from service.formats.panels.assumptions.readings import Reading
+from service.formats.panels.assumptions.readings import SIGNED, Reading
 from service.formats.panels.assumptions.vocabulary import TOTALS
 
 Years = dict[int, float]
@@ -107,14 +107,18 @@ def _sure(readings: Sequence[Reading], report: Report) -> list[Reading]:
         if one.form and one.prices in ("current", "volume"):
             covered[one.item, one.branch] |= one.values.keys()
     for one in readings:
-        if not (one.form and one.prices) and one.values.keys() - covered[one.item, one.branch]:
+        if (
+            one.item not in SIGNED
+            and not (one.form and one.prices)
+            and one.values.keys() - covered[one.item, one.branch]
+        ):
             doubt = "at current prices or in volume" if one.form else "amounts, growth at current prices or in volume"
             detail = (
                 f"{one.place} does not say whether its figures are {doubt}. Set `basis` to `level`, `growth` or "
                 "`real_growth`, or say it in the label. For one line alone, set `line`, as in `gdp:growth=row 7`."
             )
             raise InputError("ambiguous_basis", detail, "/basis")
-    why = "It does not say how it is measured, and another line gives its years."
+    why = "It does not say how it is measured, and the path can do without it."
     return _keep(readings, [bool(one.form and one.prices) for one in readings], why, report)
 
 

@@ -63,7 +63,7 @@ _FORMS = {
     "share": rf"percent (of |du |del |des )?{_OF}|shares?|ratios?|structure|weights?",
     "quarterly": r"q ?o ?q|q q|q4 (on |over )?q4|quarter on quarter|cumulat\w+|end of (period|year)",
     "chain": rf"({_BEFORE}|rok poprzedni|py) is 100",
-    "growth": rf"(percent )?(growth|changes?|chg|variations?|var|veranderung\w*|wachstum|croissance"
+    "growth": rf"(percent |rates? of )?(growth|changes?|chg|variations?|var|veranderung\w*|wachstum|croissance"
     r"|crecimiento|crescita|wzrost|zmiana|rust|y ?o ?y|y y|r r|year (on|over) year)( rates?)?"
     rf"( (on|from|over) (the |a )?({_BEFORE}|year earlier))?",
     "index": rf"index( numbers?)?|indices|({_YEAR}( ?q\d)? )?is 100",
@@ -81,7 +81,7 @@ _PRICES = {
 }
 _IDLE = (
     rf"(market|basic|purchasers?) prices|(not |non )?(seasonally|calendar)( and calendar)? adjusted|n?sa|{STATUS}"
-    r"|unless otherwise \w+|national accounts|esa|total economy|reference year|of which|annual|yearly|average|rates?"
+    r"|unless otherwise \w+|national accounts|esa|total economy|reference year|of which|annual|yearly|average"
     r"|units?|values?(?! added)|in|at|of|the|and|by|on|for|to|en|w|year|\d+|[a-z]"
 )
 # A forecast is often known by its month.

@@ -189,6 +189,8 @@ def _settle(readings: Sequence[Reading], choices: Choices) -> None:
             part = whole and (one.branch or one.item in SIGNED or size > 0.02 * whole)
             plain = one.branch and one.line.labels[-1].text.lower() == one.item
             one.form = "level" if size > _FAST or part or plain else None
+            if not (one.form or one.branch or one.item in (*ANCHORS, *SIGNED)) and above and not amounts:
+                one.form = "growth"
         if one.prices is None and one.form == "level":
             one.prices = "current"
         elif one.prices is None and one.form == "growth" and one.item not in ANCHORS and len(above) == 1:

@@ -37,21 +37,22 @@ def subjects(lines: Sequence[Line], branches: Branches, choices: Choices) -> Ite
     items = {subject.item for subject in own if subject and not subject.branch}
     by_branch = "gva" if items & {"gva", "net_taxes"} and not items & {"gfcf", "exports", "output"} else None
     last: tuple[Line, Subject] | None = None
+    above = None
     for line, subject in zip(lines, own, strict=True):
         if subject is None and last and last[0].context == line.context:
             subject = replace(last[1], parent=last[0].labels)
-            # A bare deflator that ends a table is not that of imports.
+            # A table's one bare deflator is not that of whatever stands above it.
             if _is_deflator(line) and subject.item not in ANCHORS:
-                subject = Subject("inflation", loose=True) if line is lines[-1] else subject
+                subject = Subject("inflation", loose=True) if own.count(None) == 1 else subject
         elif subject is None:
             subject = _from_context(line)
         else:
-            if subject.loose and last and last[1].item in ("gfcf", "capital formation") and line.name not in FIELDS:
+            if subject.loose and above in ("gfcf", "capital formation") and line.name not in FIELDS:
                 subject = Subject(why="It seems to be a part of the investment above it.")
             if subject.branch and not subject.item:
                 under = "gva" if last and last[1].item == "gva" else by_branch
                 subject = _of_branch(line, subject, choices.branches, under)
-            last = line, subject
+            last, above = (line, subject), subject.item or above
         texts = [*(text for role, text in line.labels if role != "geo"), *line.context.headings]
         reasons = [*map(decoy, texts), *(decoy(title, at_start=True) for title in line.context.titles)]
         # GDP and its deflator are often repeated in a table of public finances or prices.

@@ -56,7 +56,7 @@ _NAMES = {
     "exports": "export; export good service; exporte; exportation; esportazioni; exportaciones; eksport",
     "imports": "import; import good service; importe; importation; importazioni; importaciones",
     "net_taxes": "net tax; net tax product; tax less subsidy product; tax product minus subsidy",
-    "inflation": "inflation; inflacja",
+    "inflation": "inflation; inflation rate; inflation gdp; inflation gdp rate; inflacja",
     "output": "output; gross output",
 }
 _SINGULAR = {"inventories": "inventory", "taxes": "tax", "subsidies": "subsidy"}
