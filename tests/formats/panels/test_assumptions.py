@@ -183,7 +183,7 @@ MLT.1.0.UVGD;Malta;01 GDP;Gross domestic product at current prices;Mio EUR;1;2
 """,
     "ESA codes": "mln zł;;2019;2020\nPKB;B.1GQ;1 000;1 050\nWywóz;P.6;400;440\n",
     "continued lines": "PLN million,2019,2020\nGDP,1000,1050\n% change,9,9\nExports,400,440\n% of GDP,40,42\n",
-    "two header rows": ",GDP,,Exports,\nYear,PLN m,% of 2010,PLN bn,% of GDP\n2019,1000,7,0.4,40\n2020,1050,7,0.44,42\n",
+    "deep header": ",GDP,,Exports,\nYear,PLN m,% of 2010,PLN bn,% of GDP\n2019,1000,7,0.4,40\n2020,1050,7,0.44,42\n",
 }
 
 
