@@ -5,6 +5,7 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import Field
 from typing_extensions import TypedDict
 
+from api_schemas.aggregation import Scheme
 from api_schemas.assumptions import Basis, KnownValue, Link, MacroYear
 from api_schemas.common import Name, Notice, Request, Response
 from api_schemas.datasets import Dataset, Prices
@@ -43,7 +44,7 @@ class ImportOptions(FileOptions):
     """For files that do not say. The default is `current`."""
     model: Literal["D", "B"] = "D"
     """For supply and use tables: Eurostat's model D gives industries by industries, B products by products."""
-    aggregate: Literal["nace-14", "nace-10", "nace-6", "nace-3"] | None = None
+    aggregate: Scheme | None = None
     """Also aggregate by this scheme, and answer with the aggregate. Its `parent_id` is the detailed dataset."""
 
 

@@ -9,45 +9,71 @@ Source: Miller and Blair (2009), section 4.9.
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from service.arrays import Array
+from service.arrays import Array, array_record
 from service.economy.classification import coverages
-from service.economy.nace import Coverage
-from service.economy.schemes import SCHEMES, Target
+from service.economy.nace import Coverage, label_of
+from service.economy.schemes import NUMBERED, SCHEMES, Target, group_of
 from service.economy.tables import Dataset, Sector, Table
 from service.errors import InputError, Notice, json_pointer, listing
 
 _MOST_NAMED = 30
 
 
+@array_record
+class Merger:
+    """The targets, and S as `members` (targets, sectors)."""
+
+    sectors: tuple[Sector, ...]
+    members: Array
+    notices: list[Notice]
+
+    def applied_to(self, dataset: Dataset) -> Dataset:
+        tables = tuple(_summed(table, self.members) for table in dataset.tables)
+        return replace(dataset, sectors=self.sectors, tables=tables)
+
+
 def aggregate(
     dataset: Dataset, *, scheme: str | None = None, mapping: Mapping[str, str] | None = None
 ) -> tuple[Dataset, list[Notice]]:
-    """Add up every matrix and vector by target. The dataset keeps its name.
+    """Add up every matrix and vector by target. The dataset keeps its name."""
+    found = merger(dataset.sectors, scheme, mapping)
+    return found.applied_to(dataset), found.notices
 
-    `mapping` gives a code its target: alone, for every code; beside `scheme`, for the codes that it names.
-    """
+
+def merger(own: Sequence[Sector], scheme: str | None, mapping: Mapping[str, str] | None = None) -> Merger:
+    """`mapping` gives a code its target: alone, for every code; beside `scheme`, for the codes that it names."""
     if scheme is None and not mapping:
         raise InputError("no_aggregation", f"Give a `scheme` ({listing(list(SCHEMES))}) or a `mapping`.", "/scheme")
-    target_of = dict(mapping or {})
-    if invented := [code for code in target_of if code not in dataset.codes]:
-        detail = f"`mapping` names {_named(invented)}, which the dataset lacks. Its codes are {_named(dataset.codes)}."
+    target_of, codes = dict(mapping or {}), [sector.code for sector in own]
+    if invented := [code for code in target_of if code not in codes]:
+        detail = f"`mapping` names {_named(invented)}, which the dataset lacks. Its codes are {_named(codes)}."
         raise InputError("unknown_sector", detail, json_pointer("mapping", invented[0]))
     notices: list[Notice] = []
     if scheme is None:
-        sectors = _mapped_sectors(dataset.sectors, target_of)
+        sectors = _mapped_sectors(own, target_of)
     else:
-        target_of, notices = _by_scheme(dataset.sectors, scheme, target_of)
-        sectors = tuple(target.sector for target in SCHEMES[scheme])
-    members = np.array([[target_of[code] == sector.code for code in dataset.codes] for sector in sectors], dtype=float)
+        sectors, target_of, notices = _by_scheme(own, scheme, target_of)
+    members = np.array([[target_of[code] == sector.code for code in codes] for sector in sectors], dtype=float)
     for sector, row in zip(sectors, members, strict=True):
         if not row.any():
             message = f"No sector of the dataset belongs to {sector.code} ({sector.label}). It is kept, and is empty."
             notices.append(Notice("target_without_members", message, sector=sector.code))
-    return replace(dataset, sectors=sectors, tables=tuple(_summed(table, members) for table in dataset.tables)), notices
+    return Merger(sectors, members, notices)
+
+
+def fitting_schemes(sectors: Sequence[Sector]) -> list[str]:
+    """The schemes that merge some of these sectors, and need no `mapping`."""
+    found = []
+    for scheme in SCHEMES:
+        with suppress(InputError):
+            if merger(sectors, scheme).members.sum(axis=1).max() > 1:
+                found.append(scheme)
+    return found
 
 
 def _summed(table: Table, members: Array) -> Table:
@@ -84,13 +110,14 @@ def _merged(code: str, members: Sequence[Sector]) -> Sector:
 
 def _by_scheme(
     sectors: Sequence[Sector], scheme: str, chosen: Mapping[str, str]
-) -> tuple[dict[str, str], list[Notice]]:
+) -> tuple[tuple[Sector, ...], dict[str, str], list[Notice]]:
     if scheme not in SCHEMES:
         raise InputError("unknown_scheme", f"There is no scheme {scheme!r}. Use {listing(list(SCHEMES))}.", "/scheme")
     targets = SCHEMES[scheme]
     for code, wanted in chosen.items():
         if all(target.sector.code != wanted for target in targets):
-            detail = f"`mapping` sends {code!r} to {wanted!r}, but the sectors of {scheme} are 1 to {len(targets)}."
+            offered = listing([target.sector.code for target in targets], _MOST_NAMED)
+            detail = f"`mapping` sends {code!r} to {wanted!r}, but the sectors of {scheme} are {offered}."
             raise InputError("unknown_sector", detail, json_pointer("mapping", code))
     left = [sector.code for sector in sectors if sector.code not in chosen]
     known, notices = coverages(sectors) if left else ({}, [])
@@ -102,7 +129,24 @@ def _by_scheme(
         raise InputError("unknown_sector_code", detail, "/mapping")
     covered = {code: known[code] for code in left}
     _refuse_overlaps(covered)
-    return _placed(covered, scheme, targets) | dict(chosen), notices
+    # A numbered scheme is known by its count of sectors, so it has to keep them all.
+    for sector in sectors if scheme not in NUMBERED else ():
+        if spanned := _spanned(covered.get(sector.code, frozenset()), targets):
+            pieces, parts = covered[sector.code], " and ".join(target.sector.code for target in spanned)
+            kept = Target(Sector(sector.code, sector.label or label_of(sector.code), group_of(pieces)), pieces)
+            # A target that `mapping` names stays beside it, and takes nothing else.
+            named = [replace(each, covered=frozenset()) for each in spanned if each.sector.code in chosen.values()]
+            first = targets.index(spanned[0])
+            targets = (*targets[:first], kept, *named, *(each for each in targets[first:] if each not in spanned))
+            message = f"The tables do not tell {parts} of {scheme} apart, so they stay together as {sector.code}."
+            notices.append(Notice("targets_kept_together", message, sector=sector.code))
+    return tuple(target.sector for target in targets), _placed(covered, scheme, targets) | dict(chosen), notices
+
+
+def _spanned(pieces: Coverage, targets: Sequence[Target]) -> list[Target]:
+    """The targets that a sector consists of, if they are several and it holds each one whole."""
+    touched = [target for target in targets if target.covered & pieces]
+    return touched if len(touched) > 1 and all(target.covered <= pieces for target in touched) else []
 
 
 def _refuse_overlaps(covered: Mapping[str, Coverage]) -> None:

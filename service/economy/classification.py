@@ -6,7 +6,7 @@ from itertools import chain
 
 from service.economy import nace
 from service.economy.nace_names import DIVISIONS
-from service.economy.schemes import SCHEMES
+from service.economy.schemes import NUMBERED
 from service.economy.tables import Sector
 from service.errors import InputError, Notice, listing
 
@@ -37,9 +37,9 @@ def _by_scheme(sectors: Sequence[Sector]) -> tuple[dict[str, nace.Coverage], lis
     """Sectors numbered 1 to n are those of the paper's scheme of that size, unless their labels say otherwise."""
     name = f"nace-{len(sectors)}"
     numbered = f"The sectors are numbered 1 to {len(sectors)}, so their codes are not NACE divisions"
-    if name not in SCHEMES:
+    if name not in NUMBERED:
         raise InputError("unknown_sector_code", f"{numbered}. Give each one its target in `mapping`.", "/mapping")
-    pairs = list(zip(sectors, SCHEMES[name], strict=True))
+    pairs = list(zip(sectors, NUMBERED[name], strict=True))
     labelled = [(own, target) for own, target in pairs if not _MEANINGLESS_LABEL.fullmatch(own.label or "")]
     if strangers := [
         f"{own.code} is {own.label!r:.60} and not {target.sector.label!r}"

@@ -1,19 +1,24 @@
-"""The 14, 10, 6 and 3 sector schemes of Dobrescu (2018, Appendix 1b), written in NACE Rev. 2 divisions."""
+"""Schemes of sectors, written in NACE Rev. 2 divisions.
+
+The numbered ones, of 14, 10, 6 and 3 sectors, are those of Dobrescu (2018, Appendix 1b). `nace-a10` and `nace-a21` are
+the branches and the sections of national accounts.
+"""
 
 import re
 from dataclasses import dataclass
 
 from service.economy import nace
+from service.economy.nace_names import SECTIONS
 from service.economy.tables import Group, Sector
 
 
 @dataclass(frozen=True)
 class Target:
-    """A scheme's sector. `keywords` finds it in a label that someone else wrote."""
+    """A scheme's sector. `keywords` finds a numbered one in a label that someone else wrote."""
 
     sector: Sector
     covered: nace.Coverage
-    keywords: re.Pattern[str]
+    keywords: re.Pattern[str] = re.compile("")
 
 
 # Label, group, divisions and keywords.
@@ -67,4 +72,27 @@ def _target(number: int, label: str, group: Group, divisions: str, keywords: str
     return Target(Sector(str(number), label, group), covered, re.compile(keywords, re.IGNORECASE))
 
 
-SCHEMES = {name: tuple(_target(number, *row) for number, row in enumerate(rows, 1)) for name, rows in _ROWS.items()}
+NUMBERED = {name: tuple(_target(number, *row) for number, row in enumerate(rows, 1)) for name, rows in _ROWS.items()}
+
+_BRANCHES = ("A", "B-E", "F", "G-I", "J", "K", "L", "M_N", "O-Q", "R-U")
+_BRANCH_LABELS = {
+    "B-E": "Industry, without construction",
+    "G-I": "Trade, transport, accommodation and food services",
+    "M_N": "Professional, administrative and support services",
+    "O-Q": "Public administration, education and health",
+    "R-U": "Arts, recreation and other services",
+}
+
+
+def group_of(covered: nace.Coverage) -> Group | None:
+    """The one of Dobrescu's three groups that holds all of it. None holds B-E, as mining and energy are primary."""
+    return next((target.sector.group for target in NUMBERED["nace-3"] if covered <= target.covered), None)
+
+
+def _lettered(code: str) -> Target:
+    covered = nace.coverage(code)
+    assert covered
+    return Target(Sector(code, _BRANCH_LABELS.get(code) or SECTIONS[code][2], group_of(covered)), covered)
+
+
+SCHEMES = NUMBERED | {"nace-a10": tuple(map(_lettered, _BRANCHES)), "nace-a21": tuple(map(_lettered, SECTIONS))}

@@ -51,6 +51,35 @@ def test_schemes_follow_the_appendix(scheme, through_14):
     assert (targets(dataset), notices) == (expected, [])
 
 
+@pytest.mark.parametrize(
+    ("scheme", "first_divisions"),
+    [
+        ("nace-a10", "A 01, B-E 05, F 41, G-I 45, J 58, K 64, L 68, M_N 69, O-Q 84, R-U 90"),
+        (
+            "nace-a21",
+            "A 01, B 05, C 10, D 35, E 36, F 41, G 45, H 49, I 55, J 58, K 64, L 68, M 69, N 77, O 84, P 85, Q 86, "
+            "R 90, S 94, T 97, U 99",
+        ),
+    ],
+)
+def test_the_schemes_of_national_accounts_follow_nace(scheme, first_divisions):
+    starts = dict(pair.split() for pair in first_divisions.split(", "))
+    dataset, notices = aggregate(economy(BRANCHES), scheme=scheme)
+    assert (list(dataset.codes), notices) == (list(starts), [])
+    assert targets(dataset) == {own: [code for code, first in starts.items() if first <= own][-1] for own in BRANCHES}
+
+
+def test_a_sector_of_whole_sections_stays_as_it_is():
+    own = economy(["Q", "R_S", "T", "U"])
+    dataset, notices = aggregate(own, scheme="nace-a21")
+    assert dataset.codes[-5:] == ("P", "Q", "R_S", "T", "U")
+    assert [notice.sector for notice in notices if notice.code == "targets_kept_together"] == ["R_S"]
+    assert targets(aggregate(own, scheme="nace-a21", mapping={"R_S": "S"})[0])["R_S"] == "S"
+    beside = targets(aggregate(own, scheme="nace-a21", mapping={"T": "S"})[0])
+    assert (beside["R_S"], beside["T"]) == ("R_S", "S")
+    assert refusal(economy(["A", "93-96"]), scheme="nace-a21").code == "straddling_sector"
+
+
 def test_every_array_is_summed():
     matrix, vector = np.arange(1.0, 10).reshape(3, 3), np.array([1.0, 2, 4])
     table = Table(2020, matrix, vector, imports=vector, investment=matrix, capital=matrix, satellites={"jobs": vector})
