@@ -193,6 +193,9 @@ class Provenance(Response):
     """Of every amount in the result: the dataset's or, with `link`, the caller's."""
     unit_factor: float = 1.0
     """One of the dataset's units in `unit`. With `link` it is the caller's GVA over the table's, in the base year."""
+    scheme: str | None = None
+    """The scheme that the result was summed to. `models`, `warnings`, `adjustments` and `held_sectors` tell of the fit,
+    so they keep the dataset's own sector codes."""
     base_year: int
     """The year of the last table."""
     version: str

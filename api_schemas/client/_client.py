@@ -72,13 +72,15 @@ class Client(JobCalls):
         path = route("projections", projection_id, "solve")
         return Solution.model_validate(self._transport.json("POST", path, json=body, repeatable=True))
 
-    def get_projection(self, projection_id: str) -> Projection:
-        result = self._transport.json("GET", route("projections", projection_id))
+    def get_projection(self, projection_id: str, *, scheme: str | None = None) -> Projection:
+        """A `scheme` such as `nace-a10` sums it to fewer sectors, as it does a table, an export or a report."""
+        result = self._transport.json("GET", route("projections", projection_id), params=given(scheme=scheme))
         return Projection.model_validate(result | {"id": projection_id})
 
-    def get_projected_table(self, projection_id: str, year: int) -> ProjectedTable:
+    def get_projected_table(self, projection_id: str, year: int, *, scheme: str | None = None) -> ProjectedTable:
         """One year, with its coefficients and Leontief inverse."""
-        return self._get(ProjectedTable, "projections", projection_id, "years", year)
+        path = route("projections", projection_id, "years", year)
+        return ProjectedTable.model_validate(self._transport.json("GET", path, params=given(scheme=scheme)))
 
     def list_projections(self, *, dataset_id: str | None = None) -> Iterator[ProjectionSummary]:
         return self._list(ProjectionSummary, "projections", dataset_id=dataset_id)
@@ -122,12 +124,16 @@ class Client(JobCalls):
         format: Literal["csv", "xlsx"] = "csv",
         *,
         of: Literal["job", "projection", "dataset", "series"] = "job",
+        scheme: str | None = None,
     ) -> bytes:
         """The content of a tidy CSV file or a workbook. A projection is also a job."""
         if of not in _COLLECTIONS:
             raise ValueError(f"{of!r} is not one of {', '.join(_COLLECTIONS)}.")
-        return self._transport.send("GET", route(_COLLECTIONS[of], id, "export"), params={"format": format}).content
+        if scheme and of in ("dataset", "series"):
+            raise ValueError("Only a projection takes a `scheme`. To merge a dataset's sectors, call `aggregate`.")
+        path = route(_COLLECTIONS[of], id, "export")
+        return self._transport.send("GET", path, params=given(format=format, scheme=scheme)).content
 
-    def report(self, job_id: str) -> bytes:
+    def report(self, job_id: str, *, scheme: str | None = None) -> bytes:
         """The content of a projection's or backtest's HTML report."""
-        return self._transport.send("GET", route("jobs", job_id, "report")).content
+        return self._transport.send("GET", route("jobs", job_id, "report"), params=given(scheme=scheme)).content

@@ -10,9 +10,9 @@ Source: Dobrescu (2018), equations 10 to 12.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from service.arrays import Array, array_record, beyond_rounding, ratio
 
@@ -79,6 +79,12 @@ class Table:
         """Every array that the table holds, by name; a satellite is named `satellites/<name>`."""
         given = {name: array for name in (*MATRICES, *VECTORS) if (array := getattr(self, name)) is not None}
         return given | {SATELLITE + name: array for name, array in self.satellites.items()}
+
+    def converted(self, unit_factor: float) -> Self:
+        """In another unit of money. Satellites keep their own units."""
+        money = {name: array for name, array in self.arrays().items() if name in (*MATRICES, *VECTORS)}
+        changes: dict[str, Any] = {name: array * unit_factor for name, array in money.items()}
+        return self if unit_factor == 1 else replace(self, **changes)
 
     @classmethod
     def from_arrays(cls, year: int, arrays: Mapping[str, Array]) -> Self:

@@ -11,19 +11,26 @@ from service.arrays import ratio
 from service.economy.tables import Outline, Table
 from service.errors import InputError, Notice, listing
 from service.jobs.inputs import Inputs
+from service.jobs.projected import unit_factor
 from service.projection.extension import extended
 
 
 class Economy:
-    """`outline` covers the observed and the projected years. `warnings` grows as projected tables are read."""
+    """`outline` covers the observed and the projected years. `warnings` grows as projected tables are read.
+
+    Every table is in `unit`, which is the projection's where there is one.
+    """
 
     def __init__(self, request: EconomyRequest, inputs: Inputs) -> None:
         self._inputs, self._projection_id = inputs, request.projection_id
         self._projected: dict[int, dict[str, Any]] = {}
-        self.dataset_id = request.dataset_id or ""
-        if request.projection_id is not None:
+        if request.projection_id is None:
+            self.dataset_id = request.dataset_id or ""
+            self.unit, self._unit_factor = inputs.title(self.dataset_id)[1], 1.0
+        else:
             result = inputs.projection(request.projection_id)
             self.dataset_id = result["provenance"]["dataset_id"]
+            self.unit, self._unit_factor = result["provenance"]["unit"], unit_factor(result)
             self._projected = {entry["year"]: entry for entry in result["years"]}
         observed = inputs.outline(self.dataset_id)
         self.last_observed = observed.years[-1]
@@ -39,7 +46,7 @@ class Economy:
             detail = f"There is no table for {year}. The years are {listing(self.outline.years, 60)}."
             raise InputError("year_not_found", detail, pointer)
         if levels and self.is_projected(year) and self._projected[year]["output"] is None:
-            detail = f"The projection has shares but no levels for {year}. Project again with `macro`."
+            detail = f"The projection has shares but no levels for {year}. Project again with `macro` for that year."
             raise InputError("projection_without_levels", detail, "/projection_id")
 
     def fields(self, year: int, wanted: Iterable[str]) -> Collection[str]:
@@ -50,9 +57,9 @@ class Economy:
     def table(self, year: int) -> Table:
         self.require_year(year)
         if not self.is_projected(year):
-            return self._inputs.table(self.dataset_id, year)
+            return self._inputs.table(self.dataset_id, year).converted(self._unit_factor)
         assert self._projection_id is not None
-        entry, base = self._projected[year], self._inputs.table(self.dataset_id, self.last_observed)
+        entry, base = self._projected[year], self.table(self.last_observed)
         coefficients = self._inputs.matrices(self._projection_id, str(year))["coefficients"]
         if entry["output"] is None:
             message = f"{year} has no `macro`, so its total output is put at that of {base.year}."
@@ -71,9 +78,9 @@ class Economy:
 
     def heading(self, more: Iterable[Notice] = ()) -> dict[str, Any]:
         """The fields of `EconomyResult`, with `more` warnings."""
-        name, unit = self._inputs.title(self.dataset_id)
+        name = self._inputs.title(self.dataset_id)[0]
         sectors = [{"code": each.code, "label": each.label, "group": each.group} for each in self.outline.sectors]
-        return {"dataset_name": name, "unit": unit, "sectors": sectors, "warnings": [*self.warnings, *more]}
+        return {"dataset_name": name, "unit": self.unit, "sectors": sectors, "warnings": [*self.warnings, *more]}
 
     def _warn(self, code: str, message: str, year: int) -> None:
         if (notice := Notice(code, message, year)) not in self.warnings:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from service.arrays import Array, array_record, ratio
-from service.jobs.projected import StoredProjection
+from service.economy.tables import TOTALS
+from service.jobs.projected import StoredProjection, unit_factor
 from service.projection.structure import GROUPS, group_members
 from service.web.charts import Line
 
@@ -34,15 +35,32 @@ class ProjectionView:
     def given(self) -> str:
         """What the caller supplied, in words."""
         macro, known = self.options.get("macro") or [], self.options.get("known")
-        totals = any(
-            value is not None for entry in macro for name, value in entry.items() if name not in ("year", "gva")
-        )
+        totals = any(entry.get(name) is not None for entry in macro for name in TOTALS)
+        size = "total GVA" if any(entry["gva"] is not None for entry in macro) else "GDP"
         parts = [
             "history",
-            *(["national totals" if totals else "total GVA"] if macro else []),
+            *(["national totals" if totals else size] if macro else []),
             *(["known sector values"] if known else []),
         ]
         return "history alone" if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
+
+    @property
+    def unit(self) -> str:
+        """Of the amounts, in words. Two projections whose units read the same can be compared."""
+        if self.stored.dataset.unit:
+            return self.stored.dataset.unit
+        factor = unit_factor(self.stored.result)
+        return "the dataset's unit" if factor == 1 else f"the path's unit, {factor:.6g} to one of the dataset's"
+
+    @cached_property
+    def macro(self) -> list[dict[str, Any]]:
+        """The result's `path`, from the last table's year. It is empty without one, as in results of 0.1.0."""
+        path, last = self.stored.result.get("path") or [], self.stored.dataset.tables[-1]
+        if path and path[0]["year"] > last.year:
+            totals = {name: float(part.sum()) for name in TOTALS if (part := getattr(last, name)) is not None}
+            path = [{"year": last.year, "gva": float(last.gva.sum()), "totals": totals, "stated": {}}, *path]
+        gva = {entry["year"]: entry["gva"] for entry in path}
+        return [entry | {"growth": entry["gva"] / gva.get(entry["year"] - 1, np.nan) - 1} for entry in path]
 
     @cached_property
     def history(self) -> dict[str, Array]:

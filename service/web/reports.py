@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from service.economy.tables import TOTALS
 from service.errors import InputError, listing
 from service.jobs.projected import StoredProjection
 from service.web.charts import Chart, Line, heat_map, line_chart
@@ -34,6 +35,7 @@ def projection_report(stored: StoredProjection) -> str:
         view=view,
         stored=stored,
         sectors=stored.dataset.sectors,
+        totals=TOTALS,
         change=shares[-1] - shares[0],
         ranked=np.argsort(shares[0] - shares[-1], kind="stable").tolist(),
         group_charts={
@@ -52,7 +54,7 @@ def comparison_report(first: StoredProjection, second: StoredProjection) -> str:
     if first.dataset.codes != second.dataset.codes:
         odd = sorted(set(first.dataset.codes) ^ set(second.dataset.codes))
         fault = f"only one has {listing(odd)}" if odd else "they are in another order"
-        detail = f"The projections need the same sectors, but {fault}. Choose two that match."
+        detail = f"The projections need the same sectors, but {fault}. Choose two that match, or a `scheme`."
         raise InputError("not_comparable", detail)
     if not (common := sorted(set(views[0].years[1:]) & set(views[1].years[1:]))):
         raise InputError("not_comparable", "The projections have no year in common. Choose two that overlap.")

@@ -70,6 +70,12 @@ def test_a_doubtful_macro_path_is_refused(sectoral, macro, message):
         sectoral.solve("example", macro)
 
 
+def test_a_projection_is_summed_to_a_scheme(sectoral, projection):
+    primary = sectoral.get_projection(projection.id, scheme="nace-3").frame().loc["1"]
+    assert list(primary) == pytest.approx(list(projection.frame().loc[["1", "2", "3"]].sum()))
+    assert len(sectoral.get_projected_table(projection.id, 2017, scheme="nace-3").leontief) == 3
+
+
 def test_known_values_come_from_a_frame(sectoral, projection):
     known = pd.DataFrame({"year": [2017], "sector": [1], "gva": [40_000], "output": [np.nan]})
     assert sectoral.solve(projection.id, MACRO, known=known).years[0].gva[0] == pytest.approx(40_000)

@@ -46,6 +46,9 @@ def test_assumptions_are_met_and_the_result_is_exported(run):
         run("export", result["id"], "-o", name)
         assert Path(name).read_bytes().lower().startswith(start.lower())
     assert "gva_share" in run("export", result["id"]).stdout
+    assert "2017,gva,3,Tertiary" in run("export --scheme nace-3", result["id"]).stdout
+    assert "summed to <b>nace-3" in run("export --scheme nace-3 --format html", result["id"]).stdout
+    assert "Only a projection" in run("export example --of dataset --scheme nace-3", code=2).stderr
 
 
 def test_the_newest_of_a_name_is_used_and_labels_stay_text(run, sectoral):

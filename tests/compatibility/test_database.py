@@ -47,6 +47,17 @@ def test_every_recorded_answer_is_given_again(opened):
         assert without_additions(now, then) == then, path
 
 
+def test_its_projections_can_be_summed_and_reported(opened):
+    client, recorded = opened
+    for listed in recorded["answers"]["/v1/projections"]["items"]:
+        path = f"/v1/projections/{listed['id']}"
+        shares = recorded["answers"][path]["years"][0]["gva_share"]
+        summed = client.get(path, params={"scheme": "nace-3"}).json()["years"][0]["gva_share"]
+        assert_allclose(summed, [sum(shares[:3]), sum(shares[3:8]), sum(shares[8:])])
+        for part in ("report?", "export?format=xlsx", f"comparison/{listed['id']}?"):
+            assert all(client.get(f"{path}/{part}{query}").is_success for query in ("", "&scheme=nace-3"))
+
+
 def test_its_unfinished_jobs_run(opened):
     client, recorded = opened
     for then in recorded["unfinished"]:

@@ -59,6 +59,28 @@ def test_the_report_shows_the_papers_tables(client, dataset_id):
     assert page.row_after("Value added", "<i>1", 3)[1:] == ["130.00", "260.00"]
 
 
+def test_the_report_shows_the_linked_path_beside_the_callers(client):
+    dataset_id = post_dataset(client, small_dataset(household=[25, 60, 55], exports=[30, 80, 30]))
+    macro = [
+        {"year": 2016, "gva": 560, "gdp": 600, "exports": 300},
+        {"year": 2017, "basis": "growth", "gdp": 10, "exports": 20},
+    ]
+    linked = projection(client, dataset_id, "no-change", macro=macro, link={"unit": LABELS[0]})
+    page = Page(client.get(f"/v1/projections/{linked}/report"))
+    # The table has GVA of 280 and exports of 140, so its amounts double.
+    assert page.row_after("The path", "Gross value added", 2) == ["560.00", "616.00"]
+    assert page.row_after("The path", "GDP, yours", 2) == ["600.00", "660.00"]
+    assert page.row_after("The path", "Exports", 5) == ["280.00", "336.00", "Exports, yours", "300.00", "360.00"]
+    assert page.row_after("Value added", "Farms", 2) == ["130.00", "143.00"]
+    assert f"In {LABELS[0]}" in page.texts
+
+    plain = projection(client, dataset_id, "no-change", macro=macro[1:])
+    unnamed = projection(client, dataset_id, "no-change", macro=macro, link={})
+    for other, comparable in ((linked, True), (plain, False), (unnamed, False)):
+        text = client.get(f"/v1/projections/{linked}/comparison/{other}").text
+        assert ("143.00" in text, "Only shares are compared" in text) == (comparable, not comparable)
+
+
 def test_labels_stay_text_and_no_report_loads_anything(client, dataset_id):
     first, second = (projection(client, dataset_id, method) for method in ("auto", "lsvar"))
     backtest = ended_job(client, "backtest", {"dataset_id": dataset_id, "horizon": 2})["id"]

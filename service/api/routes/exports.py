@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query, Request, Response
 from api_schemas.figures import shape_of
 from service.api.context import context
 from service.api.downloads import XLSX, download, downloads
-from service.api.parameters import Id
+from service.api.parameters import Id, SummedTo
 from service.api.problems import documented
 from service.errors import ConflictError
 from service.formats.exports.datasets import dataset_csv, dataset_xlsx
@@ -17,6 +17,7 @@ from service.formats.exports.results import ResultExport
 from service.formats.exports.series import series_csv, series_workbook
 from service.jobs.kinds import KINDS
 from service.jobs.projected import stored_projection
+from service.jobs.summed import refuse_scheme
 from service.storage import datasets, jobs, series
 from service.storage.sources import source_of
 from service.web.projection_view import ProjectionView
@@ -35,10 +36,10 @@ def _file(content: bytes, name: str, format: str) -> Response:
 
 
 @router.get("/projections/{id}/export", tags=["Projections"], **_RESULT_FILE)
-def export_projection(request: Request, id: Id, format: Format = "csv") -> Response:
+def export_projection(request: Request, id: Id, format: Format = "csv", scheme: SummedTo = None) -> Response:
     """Shares, levels, intervals, causes and demand. The workbook adds coefficients, models, warnings and provenance."""
     with context(request).database.reading() as connection:
-        stored = stored_projection(connection, id)
+        stored = stored_projection(connection, id, scheme)
     if format == "csv":
         content = projection_csv(stored.result)
     else:
@@ -50,7 +51,7 @@ def export_projection(request: Request, id: Id, format: Format = "csv") -> Respo
             stored.dataset_warnings,
             {"projection_id": id, "created_at": stored.created_at.isoformat()},
         ).content()
-    return _file(content, f"{stored.dataset.name} projection", format)
+    return _file(content, f"{stored.title} projection", format)
 
 
 @router.get("/datasets/{id}/export", tags=["Datasets"], **_FILE)
@@ -71,7 +72,7 @@ def export_series(request: Request, id: Id, format: Format = "csv") -> Response:
 
 
 @router.get("/jobs/{id}/export", tags=["Jobs"], **_RESULT_FILE)
-def export_job(request: Request, id: Id, format: Format = "csv") -> Response:
+def export_job(request: Request, id: Id, format: Format = "csv", scheme: SummedTo = None) -> Response:
     """The result of a job of any kind. The workbook adds its warnings and provenance."""
     with context(request).database.reading() as connection:
         job = jobs.get(connection, id)
@@ -80,7 +81,8 @@ def export_job(request: Request, id: Id, format: Format = "csv") -> Response:
             raise ConflictError("no_result", detail)
         source, sectors = source_of(connection, job)
     if (kind := job["kind"]) == "projection":
-        return export_projection(request, id, format)
+        return export_projection(request, id, format, scheme)
+    refuse_scheme(scheme, kind)
     result = orjson.loads(job["result"])
     # A job on a projection is tied to no dataset, and its result names the one it used.
     if not source and "dataset_name" in result:

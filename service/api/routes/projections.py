@@ -9,9 +9,9 @@ from api_schemas.jobs import ProjectionSummary
 from api_schemas.projections import ProjectedTable, ProjectionResult, Solution, SolveRequest
 from service.api.bodies import JsonRoute, json_response, page_response, stored_json
 from service.api.context import context
-from service.api.parameters import Cursor, Filter, Id, Limit, body_example, example
+from service.api.parameters import Cursor, Filter, Id, Limit, SummedTo, body_example, example
 from service.api.problems import documented
-from service.jobs.projected import projected_table
+from service.jobs.projected import projected_table, summed_result
 from service.storage import jobs
 
 router = APIRouter(prefix="/projections", tags=["Projections"], route_class=JsonRoute)
@@ -29,19 +29,21 @@ def list_projections(
 
 
 @router.get("/{id}", response_model=ProjectionResult, responses=documented(404, 409))
-def get_projection(request: Request, id: Id) -> Response:
+def get_projection(request: Request, id: Id, scheme: SummedTo = None) -> Response:
     """A projection's result. Its id is its job's id."""
     with context(request).database.reading() as connection:
+        if scheme:
+            return json_response(summed_result(connection, id, scheme))
         return json_response(stored_json(jobs.projection(connection, id)["result"]))
 
 
 @router.get("/{id}/years/{year}", response_model=ProjectedTable, responses=documented(404, 409))
 def get_projected_year(
-    request: Request, id: Id, year: Annotated[int, Path(openapi_examples=example(2017))]
+    request: Request, id: Id, year: Annotated[int, Path(openapi_examples=example(2017))], scheme: SummedTo = None
 ) -> Response:
     """One projected year, with its coefficient matrix and Leontief inverse."""
     with context(request).database.reading() as connection:
-        return json_response(projected_table(connection, id, year))
+        return json_response(projected_table(connection, id, year, scheme))
 
 
 _PATH = {"macro": [{"year": 2017, "gva": 770_000, "gfcf": 200_000}, {"year": 2018, "gva": 830_000, "gfcf": 230_000}]}

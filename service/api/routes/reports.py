@@ -7,10 +7,11 @@ from fastapi import APIRouter, Path, Query, Request, Response
 
 from service.api.context import context
 from service.api.downloads import download
-from service.api.parameters import PRINTABLE, Id, example
+from service.api.parameters import PRINTABLE, Id, SummedTo, example
 from service.api.problems import documented
 from service.errors import ConflictError
 from service.jobs.projected import stored_projection
+from service.jobs.summed import refuse_scheme
 from service.storage import jobs
 from service.storage.models import EXAMPLE
 from service.storage.sources import source_of
@@ -34,11 +35,11 @@ def _html(page: str, name: str, as_file: bool) -> Response:
 
 
 @router.get("/projections/{id}/report", tags=["Projections"])
-def get_projection_report(request: Request, id: Id, download: Download = False) -> Response:
+def get_projection_report(request: Request, id: Id, download: Download = False, scheme: SummedTo = None) -> Response:
     """One HTML file that needs nothing else: charts, the paper's tables, warnings and provenance."""
     with context(request).database.reading() as connection:
-        stored = stored_projection(connection, id)
-    return _html(projection_report(stored), f"{stored.dataset.name} projection", download)
+        stored = stored_projection(connection, id, scheme)
+    return _html(projection_report(stored), f"{stored.title} projection", download)
 
 
 @router.get("/projections/{id}/comparison/{other}", tags=["Projections"])
@@ -47,15 +48,16 @@ def get_comparison(
     id: Id,
     other: Annotated[str, Path(max_length=200, pattern=PRINTABLE, openapi_examples=example(EXAMPLE))],
     download: Download = False,
+    scheme: SummedTo = None,
 ) -> Response:
-    """Two projections with the same sectors side by side, as one HTML file."""
+    """Two projections side by side, as one HTML file. They need the same sectors, or a `scheme` that fits both."""
     with context(request).database.reading() as connection:
-        first, second = stored_projection(connection, id), stored_projection(connection, other)
-    return _html(comparison_report(first, second), f"{first.dataset.name} comparison", download)
+        first, second = stored_projection(connection, id, scheme), stored_projection(connection, other, scheme)
+    return _html(comparison_report(first, second), f"{first.title} comparison", download)
 
 
 @router.get("/jobs/{id}/report", tags=["Jobs"])
-def get_job_report(request: Request, id: Id, download: Download = False) -> Response:
+def get_job_report(request: Request, id: Id, download: Download = False, scheme: SummedTo = None) -> Response:
     """The report of a backtest, which ranks the methods against no change, or of a projection."""
     with context(request).database.reading() as connection:
         job = jobs.get(connection, id)
@@ -64,6 +66,7 @@ def get_job_report(request: Request, id: Id, download: Download = False) -> Resp
             raise ConflictError("no_report", detail)
         source, sectors = source_of(connection, job)
     if job["kind"] == "projection":
-        return get_projection_report(request, id, download)
+        return get_projection_report(request, id, download, scheme)
+    refuse_scheme(scheme, job["kind"])
     name, labels = source.get("name", "Series"), {sector["code"]: sector["label"] for sector in sectors}
     return _html(backtest_report(id, name, labels, orjson.loads(job["result"])), f"{name} backtest", download)

@@ -31,12 +31,21 @@ def _find(client: Client, text: str, of: Kind | None) -> tuple[Kind, str]:
     raise NotFoundError("not_found", f"There is no {of or 'projection, job, dataset or panel'} {text!r}.")
 
 
-def export(text: str, format: Literal["csv", "xlsx", "html"], output: Path | None, of: Kind | None) -> None:
+def export(
+    text: str, format: Literal["csv", "xlsx", "html"], output: Path | None, of: Kind | None, scheme: str | None
+) -> None:
     with connected() as client:
         kind, id = _find(client, text, of)
         if format == "html" and kind in ("dataset", "series"):
             fail(Exit.USAGE, "Only projections and backtests have an HTML report. Choose csv or xlsx.")
-        content = client.report(id) if format == "html" else client.export(id, format, of=kind)
+        if scheme and kind in ("dataset", "series"):
+            fail(
+                Exit.USAGE, "Only a projection takes --scheme. To merge a dataset's sectors, use `import --aggregate`."
+            )
+        if format == "html":
+            content = client.report(id, scheme=scheme)
+        else:
+            content = client.export(id, format, of=kind, scheme=scheme)
         if output:
             save(content, output)
             return

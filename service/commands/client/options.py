@@ -8,6 +8,7 @@ import typer
 
 commands = typer.Typer()
 
+_SCHEMES = "nace-14, nace-10, nace-6, nace-3, nace-a10 or nace-a21."
 _EXIT_CODES = (
     "The service is at SECTORAL_URL, and its key in SECTORAL_API_KEY. Exit codes: 1 refused input or failed job, "
     "2 bad usage, 3 service unreachable, 4 bad key, 130 interrupted."
@@ -40,7 +41,7 @@ Source = Annotated[str, typer.Argument(help="A dataset's id, or its name: the ne
 def import_(
     files: Annotated[list[Path], typer.Argument(exists=True, dir_okay=False, help="Files that make one dataset.")],
     name: Annotated[str | None, typer.Option(help="What to call it.")] = None,
-    aggregate: Annotated[str | None, typer.Option(help="nace-14, nace-10, nace-6 or nace-3.")] = None,
+    aggregate: Annotated[str | None, typer.Option(help=_SCHEMES)] = None,
     format: Annotated[str | None, typer.Option(help="By default it is told from the content.")] = None,
     year: Annotated[int | None, typer.Option(help="Keep only this year, or date a table that names none.")] = None,
     geo: Annotated[str | None, typer.Option(help="The country, in a Eurostat file.")] = None,
@@ -133,6 +134,7 @@ def export(
     of: Annotated[
         Literal["job", "projection", "dataset", "series"] | None, typer.Option(help="Where ID could be several.")
     ] = None,
+    scheme: Annotated[str | None, typer.Option(help=f"Sum a projection to {_SCHEMES}")] = None,
 ) -> None:
     """Save a projection, job, dataset or panel as tidy CSV, a workbook or a report."""
     ending = output.suffix.lower() if output else ""
@@ -141,4 +143,4 @@ def export(
         raise typer.BadParameter("A workbook needs a file.", param_hint="--output")
     from service.commands.client.exporting import export
 
-    export(id, format, output, of)
+    export(id, format, output, of, scheme)

@@ -53,6 +53,7 @@ class ProjectionWorkbook:
             *self._by_year(self._measures),
             *self._groups(),
             *self._by_year(nested),
+            *self._path(),
             *self._coefficients(),
             self._sheet("Models", "The fitted models", ("series", "name", "value"), models),
             self._sheet("Adjustments", "What was done to the raw forecasts", ("year", "name", "value"), adjustments),
@@ -125,6 +126,18 @@ class ProjectionWorkbook:
         if rows:
             header: list[Value] = ["measure", "group", f"{self._base} observed", *self._years]
             yield self._sheet("Groups", "Shares of the three groups", header, rows, number_format=PERCENT)
+
+    def _path(self) -> Iterator[Worksheet]:
+        if not (path := self.result.get("path")):
+            return
+        rows = [["gva", "projection", *(entry["gva"] for entry in path)]]
+        for part, source in (("totals", "projection"), ("stated", "yours")):
+            for name in dict.fromkeys(name for entry in path for name in entry[part]):
+                rows.append([name, source, *(entry[part].get(name) for entry in path)])
+        unit = self.result["provenance"]["unit"]
+        title = f"The projection's national totals{f', {unit},' if unit else ''} and yours in your own unit"
+        header = ["total", "source", *(entry["year"] for entry in path)]
+        yield self._sheet("Path", title, header, rows, number_format=AMOUNT)
 
     def _coefficients(self) -> Iterator[Worksheet]:
         header: list[Value] = [*_STUBS, *(code for code, _ in self._sectors)]

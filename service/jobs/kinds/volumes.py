@@ -67,7 +67,7 @@ def _deflated(request: VolumesRequest, inputs: Inputs) -> Outcome:
         output, value_added = (np.append(volume, volume.sum()) for volume in (table.output, table.gva))
         entries.append(_year(year, output, value_added, price_index(weights, current.output, prices, request.sigma)))
         inputs.progress(len(entries) / len(years))
-    name, unit = inputs.title(parent := economy.dataset_id)
+    name, unit = inputs.title(parent := economy.dataset_id)[0], economy.unit
     dataset = Dataset(f"{name[:180]}, at {base} prices", unit, economy.outline.sectors, tuple(tables), "constant")
     try:
         found = check_dataset(dataset)

@@ -1,0 +1,100 @@
+"""A stored projection's result, summed to a scheme as its fields' declared units ask. Nothing is fitted again."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any, Self
+
+import numpy as np
+
+from api_schemas.figures import Shape, shape_of
+from api_schemas.projections import ProjectedYear
+from service.arrays import Array, array_record, ratio
+from service.economy.aggregation import Merger, fitting_schemes, merger
+from service.economy.tables import Sector
+from service.errors import InputError, listing
+from service.projection.structure import GROUPS, group_members
+from service.projection.summing import summed_band, summed_coefficients
+
+_YEAR = shape_of(ProjectedYear)
+_ADDITIVE = ("share", "money", "own")
+_SIDES = ("lower", "upper")
+
+
+def refuse_scheme(scheme: str | None, kind: str) -> None:
+    """For the result of a job that is no projection."""
+    if scheme:
+        detail = f"Only a projection can be summed, and this job's kind is {kind}. Leave `scheme` out."
+        raise InputError(
+            "not_a_projection", f"{detail} For fewer sectors, aggregate the dataset and run the job on that."
+        )
+
+
+@array_record
+class Summing:
+    scheme: str
+    merger: Merger
+
+    @classmethod
+    def of(cls, result: Mapping[str, Any], scheme: str) -> Self:
+        sectors = [Sector(**sector) for sector in result["sectors"]]
+        try:
+            return cls(scheme, merger(sectors, scheme))
+        except InputError as error:
+            fitting = fitting_schemes(sectors)
+            detail = (
+                f"The projection cannot be summed to {scheme}. "
+                + (f"Ask for one that fits its sectors: {listing(fitting)}. " if fitting else "")
+                + f"To use a `mapping`, aggregate its dataset and project that. {error.detail}"
+            )
+            raise InputError(error.code, detail) from None
+
+    def result(self, result: Mapping[str, Any], years: list[dict[str, Any]]) -> dict[str, Any]:
+        """The result around its summed `years`."""
+        return {
+            **result,
+            "sectors": [asdict(sector) for sector in self.merger.sectors],
+            "years": years,
+            "warnings": [*result["warnings"], *map(asdict, self.merger.notices)],
+            "provenance": result["provenance"] | {"scheme": self.scheme},
+        }
+
+    def year(self, entry: Mapping[str, Any], matrices: Mapping[str, Array]) -> tuple[dict[str, Any], Array]:
+        """The year's entry and its A, from the entry and the matrices that are stored for it."""
+        members = self.merger.members
+        coefficients = summed_coefficients(matrices["coefficients"], np.array(entry["output_share"]), members)
+        relative = ratio(members @ entry["gva_share"], members @ entry["output_share"], np.nan)
+        derived = {
+            "row_sums": coefficients.sum(axis=1).tolist(),
+            "column_sums": coefficients.sum(axis=0).tolist(),
+            "gva_to_output": [None if np.isnan(value) else value for value in relative.tolist()],
+            "groups": self._groups(entry),
+            "intervals": {measure: self._interval(entry, measure, matrices) for measure in entry["intervals"]},
+        }
+        summed = {
+            name: derived[name] if name in derived else self._sum(entry[name], _YEAR.part(name)) for name in entry
+        }
+        return summed, coefficients
+
+    def _sum(self, value: Any, shape: Shape) -> Any:
+        if isinstance(value, Mapping):
+            return {key: self._sum(inner, shape.part(key)) for key, inner in value.items()}
+        if value is None or shape.axis != "sectors":
+            return value
+        assert shape.unit in _ADDITIVE, f"{'/'.join(shape.path)} does not add up, and needs a rule in `Summing.year`"
+        return (self.merger.members @ value).tolist()
+
+    def _interval(self, entry: Mapping[str, Any], measure: str, matrices: Mapping[str, Array]) -> dict[str, Any]:
+        assert _YEAR.part(measure).unit == "share", f"The total of {measure} is not fixed, so its interval needs a rule"
+        band = np.array([entry["intervals"][measure][side] for side in _SIDES])
+        known = matrices if measure == "gva_share" else None
+        ends = summed_band(np.array(entry[measure]), band, self.merger.members, known)
+        return dict(zip(_SIDES, ends.tolist(), strict=True))
+
+    def _groups(self, entry: Mapping[str, Any]) -> dict[str, dict[str, float]] | None:
+        if (groups := group_members(self.merger.sectors)) is None:
+            return None
+        measures = _YEAR.part("groups").part().schema["properties"]
+        return {
+            group: {measure: float(row @ entry[measure]) for measure in measures}
+            for group, row in zip(GROUPS, groups @ self.merger.members, strict=True)
+        }
