@@ -158,15 +158,58 @@ def test_a_pasted_block_lands_in_its_years_and_totals(tab, service):
         tab.press("Empty the grid")
         tab.paste("Value added 2017", block)
         values = tab.page.locator(".macro input").evaluate_all("inputs => inputs.map(input => input.value)")
-        assert values == ["11", "12", *[""] * 6, "21", "22", *[""] * 6], block
+        assert values == ["11", "12", *[""] * 8, "21", "22", *[""] * 8], block
     for block, fault in [
-        ("Year\tGDP\n2017\t5", "“GDP” names no total"),
+        ("Year\tGNI\n2017\t5", "“GNI” names no total"),
         ("2017\t5\n2017\t6", "appears twice"),
         ("2017,500\n2018,600", "may separate columns"),
     ]:
         tab.paste("Value added 2017", block)
         tab.sees(fault)
         expect(tab.field("Value added 2017")).to_have_value("11")
+
+
+def test_changing_assumptions_loses_none_and_the_result_can_be_summed(tab, service):
+    tab.refusals = {422}
+    tab.open(service, "datasets/example/project")
+    tab.page.get_by_label("Link my own accounts").check()
+    tab.field("Your unit").fill("million crowns")
+    tab.paste("Value added 2016", "Year\tGVA\tGDP\n2016\t2000000\t2280000\n2017\t2100000\t2395000\n2018\t\t3.4")
+    tab.field("Basis 2018").select_option("real_growth")
+    tab.field("Inflation, % 2018").fill("2.9")
+    tab.press("Add a known value")
+    tab.field("Known sector").select_option("")
+    tab.field("Members of the group").select_option(["13", "14"])
+    tab.field("Known value added").fill("280000")
+    tab.sees("6.4%", "linked-form")
+    tab.press("Run projection")
+    tab.sees("GDP, yours", "linked-result")
+    job = tab.job(service.client)
+    gva = [entry["gva"] for entry in job["result"]["years"]]
+    assert (sum(gva[0][12:]), sum(gva[1])) == pytest.approx((280_000, 2_100_000 * 1.034 * 1.029))
+    tab.field("Sum to").select_option("nace-a10")
+    tab.sees("cannot be summed to nace-a10", "unfit-scheme")
+    tab.field("Sum to").select_option("nace-3")
+    tab.sees("3 sectors, projected", "summed")
+    assert "2017,gva,3,Tertiary" in tab.download("Download CSV").path().read_text()
+
+    known = [{"year": 2017, "sector": "B-D+E", "gva": 600_000}, {"year": 2017, "sectors": ["F", "1"], "gva": 250_000}]
+    grown = [{"year": 2015, "gva": 1.9e6}, {"year": 2016, "basis": "growth", "gva": 5}, {"year": 2018, "gva": 2.2e6}]
+    for request in (
+        job["request"],
+        {"link": {}, "macro": grown, "known": known},
+        {"macro": [{"year": 2018, "gdp": 900_000, "net_taxes": 90_000}]},
+    ):
+        first = ended_job(service.client, "projection", {"dataset_id": "example", "horizon": 2} | request)
+        tab.open(service, f"jobs/{first['id']}")
+        tab.sees(first["id"])
+        tab.press("Change assumptions")
+        tab.press("Run projection")
+        tab.sees("The path")
+        again = tab.job(service.client)
+        assert again["id"] != first["id"]
+        assert again["result"]["years"] == first["result"]["years"]
+        assert again["result"]["provenance"]["unit"] == first["result"]["provenance"]["unit"]
 
 
 def test_a_number_is_read_only_if_it_has_one_meaning(tab, service):
@@ -197,13 +240,13 @@ def test_labels_stay_text_from_the_dataset_to_its_deletion(tab, service):
     for label in LABELS:
         expect(tab.page.get_by_role("cell", name=label, exact=True)).to_have_count(2)
     tab.press("Project")
-    expect(tab.page.locator(".base td").nth(1)).to_have_text("240")
+    expect(tab.page.locator(".base td").nth(2)).to_have_text("240")
     tab.field("Horizon").fill("1")
     tab.field("Value added 2017").fill("250")
     tab.press("Add a known value")
     tab.field("Known sector").select_option(LABELS[1])
     tab.field("Known value added").fill("70,5")
-    tab.sees(f"National totals, in {LABELS[0]}.", "known")
+    tab.sees(f"National totals, in {LABELS[0]} unless", "known")
     tab.press("Run projection")
     tab.sees(f"{name}: projection to 2017")
     assert tab.job(service.client)["result"]["years"][0]["gva"][1] == pytest.approx(70.5)
@@ -305,6 +348,8 @@ def post_the_barest_and_oddest(client):
     assert client.delete(f"/v1/jobs/{source}").is_success
     ended_job(client, "projection", asked | {"method": average, "interval_level": 0.9999, "known": known})
     ended_job(client, "backtest", asked | {"methods": ["no-change", average], "min_history": 27})
+    ended_job(client, "backtest", asked | {"methods": ["no-change"], "min_history": 27, "given": "accounts"})
+    ended_job(client, "projection", asked | {"link": {}, "macro": [{"year": y, "gdp": y} for y in (2016, 2017)]})
     unfit = {"name": "system", "equations": ["x = c + x(-1)"]}
     series = {"index": [f"2019-0{month}" for month in range(1, 8)], "columns": {"x": [1] * 7}}
     ended_job(client, "backtest", {"series": series, "horizon": 1, "methods": ["no-change", unfit]})

@@ -1,9 +1,22 @@
 // What several pages show.
 
 import { download, get, request } from "./api.js";
-import { action, el, errorBox, field, link, note, row, table, tableRow } from "./dom.js";
+import { action, el, errorBox, field, link, note, row, select, table, tableRow } from "./dom.js";
 
-export const SCHEMES = [14, 10, 6, 3].map((count) => [`nace-${count}`, `${count} sectors`]);
+export const SCHEMES = [
+  ...[14, 10, 6, 3].map((count) => [`nace-${count}`, `${count} sectors`]),
+  ["nace-a21", "21 sections of national accounts"],
+  ["nace-a10", "10 branches of national accounts"],
+];
+
+export const schemeSelect = (properties) => select([["", "The dataset's sectors"], ...SCHEMES], { ariaLabel: "Sum to", ...properties });
+
+// Opens the page at `address` summed to another scheme.
+export const schemeSwitch = (address, scheme = "") =>
+  schemeSelect({ value: scheme, onchange: ({ target }) => (location.hash = target.value ? `${address}/${target.value}` : address) });
+
+// A path with those of the query's parameters that have a value.
+export const withQuery = (path, query) => `${path}?${new URLSearchParams(Object.entries(query).filter(([, value]) => value))}`;
 
 // The methods that run without options: name, title and description.
 export const METHODS = [
@@ -36,19 +49,19 @@ export function levelField(level = 0.8) {
   return { node: field("Interval, %", input, "The chance that it holds the outcome."), read: () => input.valueAsNumber / 100 };
 }
 
-export const exportButtons = (path, box) => [
-  action("Download workbook", box, () => download(`${path}/export?format=xlsx`)),
-  action("Download CSV", box, () => download(`${path}/export?format=csv`)),
+export const exportButtons = (path, box, scheme) => [
+  action("Download workbook", box, () => download(withQuery(`${path}/export`, { format: "xlsx", scheme }))),
+  action("Download CSV", box, () => download(withQuery(`${path}/export`, { format: "csv", scheme }))),
 ];
 
-export const reportButtons = (path, box) => [
-  action("Download report", box, () => download(`${path}?download=true`)),
+export const reportButtons = (path, box, scheme) => [
+  action("Download report", box, () => download(withQuery(path, { download: true, scheme }))),
   action("Print", box, () => print()),
 ];
 
 // The service's report, in a shadow root so that it keeps its own styles and prints whole.
-export async function embeddedReport(path) {
-  const html = await (await request(path)).text();
+export async function embeddedReport(path, scheme) {
+  const html = await (await request(withQuery(path, { scheme }))).text();
   // The pages' policy forbids inline styles, so they are set through the style API. Users' text is escaped and cannot match.
   const sheet = new CSSStyleSheet();
   sheet.replaceSync(/<style>(.*?)<\/style>/s.exec(html)[1]);
@@ -88,8 +101,8 @@ export const withDefaults = ({ method, macro, known, ...rest }) =>
   ({ ...rest, method: method ?? { name: "auto" }, macro: macro ?? [], known: known ?? [] });
 
 export function describeProjection(request) {
-  const { method, horizon, macro, known } = withDefaults(request);
+  const { method, horizon, macro, known, link: linked } = withDefaults(request);
   const title = METHODS.find(([name]) => name === method.name)?.[1] ?? method.name;
-  const given = [macro.length && "macro path", known.length && plural(known.length, "known value")];
+  const given = [macro.length && (linked ? "linked macro path" : "macro path"), known.length && plural(known.length, "known value")];
   return [title, plural(horizon, "year"), ...given].filter(Boolean).join(", ");
 }

@@ -1,6 +1,6 @@
 // Places a block of spreadsheet cells in the macro grid.
 
-// Each total's field, its heading, and other headings that name it.
+// Each column's field, its heading, and other headings that name it.
 export const TOTALS = [
   ["gva", "Value added", "gross value added"],
   ["household", "Households", "household consumption", "private consumption"],
@@ -10,6 +10,8 @@ export const TOTALS = [
   ["exports", "Exports", "export"],
   ["imports", "Imports", "import"],
   ["net_taxes", "Net taxes", "taxes less subsidies"],
+  ["gdp", "GDP", "gross domestic product"],
+  ["inflation", "Inflation, %"],
 ];
 
 const plain = (text) => text.toLowerCase().replace(/[\s_]+/g, " ").trim();

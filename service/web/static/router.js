@@ -17,8 +17,8 @@ const ROUTES = [
   [/^datasets\/([\w-]+)\/project(?:\/([\w-]+))?$/, project],
   [/^datasets\/([\w-]+)\/backtest$/, backtest],
   [/^jobs$/, jobs],
-  [/^jobs\/([\w-]+)$/, job],
-  [/^compare(?:\/([\w-]+))?(?:\/([\w-]+))?$/, compare],
+  [/^jobs\/([\w-]+)(?:\/([\w-]+))?$/, job],
+  [/^compare(?:\/([\w-]+))?(?:\/([\w-]+))?(?:\/([\w-]+))?$/, compare],
 ];
 
 const main = document.querySelector("main");

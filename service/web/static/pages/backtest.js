@@ -2,7 +2,12 @@ import { get, post } from "../api.js";
 import { el, field, fields, form, note, select } from "../dom.js";
 import { datasetLink, horizonInput, levelField, METHODS, outline } from "../parts.js";
 
-const GIVEN = [["nothing", "Nothing"], ["macro", "The true national totals"], ["sector-gva", "Each sector's true value added"]];
+const GIVEN = [
+  ["nothing", "Nothing"],
+  ["macro", "The true national totals"],
+  ["accounts", "The totals, and value added by branch"],
+  ["sector-gva", "Each sector's true value added"],
+];
 
 export default async function backtest(_, id) {
   const dataset = await get(`datasets/${id}`);

@@ -30,7 +30,7 @@ function aggregation({ id, sectors }) {
   const send = async () => (location.hash = `#/datasets/${(await post(`datasets/${id}/aggregate`, { scheme: scheme.value })).id}`);
   return coarser.length > 0 && [
     el("h2", {}, "Aggregate"),
-    note("Merge NACE Rev. 2, ISIC Rev. 4 or CPA codes into the sectors of Dobrescu (2018). This makes a new dataset."),
+    note("Merge NACE Rev. 2, ISIC Rev. 4 or CPA codes into the sectors of Dobrescu (2018), or those of national accounts. This makes a new dataset."),
     form("Aggregate", send, fields(field("Scheme", scheme))),
   ];
 }

@@ -2,7 +2,7 @@
 
 import { get, problemError, request } from "../api.js";
 import { action, el, errorBox, fill, link, note, row, showError, warnings } from "../dom.js";
-import { capitalized, embeddedReport, exportButtons, reportButtons, when } from "../parts.js";
+import { capitalized, embeddedReport, exportButtons, reportButtons, schemeSwitch, when } from "../parts.js";
 
 const isUnfinished = (job) => ["queued", "running"].includes(job.status);
 const heading = (job) => [el("h1", {}, capitalized(job.kind)), note(`Submitted ${when(job.created_at)}`)];
@@ -13,7 +13,7 @@ async function remove(job) {
   location.hash = "#/jobs";
 }
 
-async function outcome(job) {
+async function outcome(job, scheme) {
   const [box, path] = [errorBox(), `jobs/${job.id}`];
   const isProjection = job.kind === "projection";
   const onwards = [
@@ -26,10 +26,17 @@ async function outcome(job) {
     if (job.error) showError(reason, problemError(job.error));
     return [heading(job), el("p", {}, job.status === "failed" ? "This job failed." : "This job was cancelled."), reason, row(onwards), box];
   }
-  const exports = exportButtons(isProjection ? `projections/${job.id}` : path, box);
+  const exports = exportButtons(isProjection ? `projections/${job.id}` : path, box, scheme);
   if (isProjection || job.kind === "backtest") {
     const compare = isProjection && link(`#/compare/${job.id}`, "Compare", "button");
-    return [row(exports, reportButtons(`${path}/report`, box), compare, onwards), box, await embeddedReport(`${path}/report`)];
+    // A scheme may not fit, and the choice of another has to stay.
+    const report = await embeddedReport(`${path}/report`, scheme).catch((error) => {
+      if (!scheme) throw error;
+      showError(box, error);
+      return heading(job);
+    });
+    const summing = isProjection && schemeSwitch(`#/${path}`, scheme);
+    return [row(summing, exports, reportButtons(`${path}/report`, box, scheme), compare, onwards), box, report];
   }
   const raw = el("details", {}, el("summary", {}, "The result as JSON"), el("pre", {}, JSON.stringify(job.result, null, 2)));
   return [heading(job), row(exports, onwards), box, warnings(job.result.warnings ?? []), raw];
@@ -56,9 +63,9 @@ async function follow(job, view, signal) {
   }
 }
 
-export default async function jobPage({ signal }, id) {
+export default async function jobPage({ signal }, id, scheme) {
   const job = await get(`jobs/${id}`);
-  if (!isUnfinished(job)) return outcome(job);
+  if (!isUnfinished(job)) return outcome(job, scheme);
   const view = el("div");
   follow(job, view, signal);
   return view;

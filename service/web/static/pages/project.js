@@ -18,7 +18,10 @@ export default async function project(_, id, jobId) {
   describe();
   const [horizon, level] = [horizonInput(earlier.horizon), levelField(earlier.interval_level)];
   const mark = select([["", "Ask when unclear"], [".", "Point: 1,234.5"], [",", "Comma: 1.234,5"]]);
-  const macro = macroGrid(last, horizon, mark, earlier.macro);
+  const unit = el("input", { value: earlier.link?.unit ?? "", maxLength: 200 });
+  const unitField = Object.assign(fields(field("Your unit", unit, "Such as million PLN. Amounts come back in it.")), { hidden: !earlier.link });
+  const linked = el("input", { type: "checkbox", checked: Boolean(earlier.link), onchange: () => (unitField.hidden = !linked.checked) });
+  const macro = macroGrid(last, { horizon, mark, linked }, earlier.macro);
   const known = knownValues(dataset, mark, earlier.known);
 
   async function send() {
@@ -30,6 +33,7 @@ export default async function project(_, id, jobId) {
       interval_level: level.read(),
       macro: macro.read(),
       known: known.read(),
+      link: linked.checked ? { unit: unit.value.trim() || null } : null,
     });
     // Going back then finds the form as it was sent.
     history.replaceState(null, "", `#/datasets/${id}/project/${job.id}`);
@@ -42,12 +46,15 @@ export default async function project(_, id, jobId) {
     form("Run projection", send,
       fields(field("Method", method, about), field("Horizon", horizon, `Years after ${last.year}.`), level.node),
       el("h2", {}, "Macro path ", el("small", {}, "optional")),
-      note(`National totals, in ${dataset.unit ?? "the tables' unit"}. Only value added is needed; with no path you get shares but no levels. `,
+      note(`National totals, in ${dataset.unit ?? "the tables' unit"} unless you link your own. Each year needs only value added, or the growth of GDP; a year with no path has shares but no levels. `,
         "Type them, or copy a block from a spreadsheet and paste it into a cell, with or without its headings and years."),
+      el("label", { className: "choice" }, linked, " Link my own accounts ",
+        el("small", {}, `Your figures stay in your own currency and definitions. Give them for ${last.year} too.`)),
+      unitField,
       row(el("label", {}, "Decimal mark ", mark), el("button", { type: "button", onclick: macro.clear }, "Empty the grid")),
       macro.node,
       el("h2", {}, "Known values ", el("small", {}, "optional")),
-      note("A sector's value added or output that is already published or assumed. The projection meets it exactly."),
+      note("The value added or output of a sector or a group that is already published or assumed. The projection meets it exactly."),
       known.node),
   ];
 }
