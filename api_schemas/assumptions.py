@@ -33,7 +33,12 @@ class MacroYear(Request):
     net_taxes: Number | None = None
     """Taxes less subsidies on products."""
     inflation: Annotated[Number, Field(gt=-100)] | None = None
-    """Percent change in the deflator of GDP or GVA."""
+    """Percent change in the deflator of GDP or GVA. Real growth by sector needs it, whatever the `basis`."""
+    satellites: dict[Name, Number] | None = None
+    """National totals by name, such as `employment`. They follow the row's `basis`, without `inflation`."""
+    uncertainty: Annotated[Number, Field(ge=0, le=1000)] | None = None
+    """The standard deviation of this year's GVA, in percent of its level. Later rows keep the last one given, and
+    rows before the first are taken as published."""
 
 
 class KnownValue(Request):

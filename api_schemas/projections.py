@@ -1,6 +1,6 @@
 """Projections of an economy's sectoral structure. Vectors follow the dataset's sector order."""
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -8,7 +8,7 @@ from api_schemas.assumptions import Assumptions as Assumptions
 from api_schemas.assumptions import KnownValue as KnownValue
 from api_schemas.assumptions import MacroYear as MacroYear
 from api_schemas.common import Integer, Name, Notice, Number, Request, Response
-from api_schemas.figures import BySector, Meaning, Money, Ratio, Share
+from api_schemas.figures import BySector, Meaning, Money, OwnUnit, Percent, Ratio, Share
 from api_schemas.forecasters import Averaging, FittedModel, Forecasters, ForecastMethod, LsvarMethod
 
 
@@ -106,10 +106,13 @@ _Bounds = Annotated[Interval, Meaning(axis="bound")]
 
 
 class Intervals(Response):
-    """Prediction intervals at `interval_level`. They take `macro` and `known` as certain."""
+    """Prediction intervals at `interval_level`. Those of levels include the path's `uncertainty`."""
 
     gva_share: Share[_Bounds]
     output_share: Share[_Bounds]
+    gva: Money[_Bounds | None] = None
+    output: Money[_Bounds | None] = None
+    satellites: OwnUnit[dict[str, _Bounds] | None] = None
 
 
 class Causes(Response):
@@ -173,6 +176,16 @@ class ProjectedYear(Response):
     """Costs that are neither flows nor value added, such as taxes on inputs. 0 unless tables give `value_added`."""
     demand: Annotated[Money[Demand | None], Meaning("Each sector's part of the national totals", axis="total")] = None
     """It needs final uses in the last table and, like the other levels, `macro` or `known`."""
+    gva_growth: Annotated[Percent[BySector[float | None] | None], Meaning("Growth of value added")] = None
+    """At current prices, on the previous year; `null` for a sector whose value added was not positive then."""
+    real_gva_growth: Annotated[Percent[BySector[float | None] | None], Meaning("Real growth of value added")] = None
+    """At the previous year's prices. It needs `inflation`."""
+    real_growth_contribution: Annotated[Percent[BySector[float] | None], Meaning("Contribution to real growth")] = None
+    """In percentage points. The sectors add up to the economy's real growth."""
+    wages: Money[BySector[float] | None] = None
+    """Where the last table has them. Their total keeps its ratio to GVA."""
+    satellites: Annotated[OwnUnit[dict[str, BySector[float]] | None], Meaning(axis="satellite")] = None
+    """Jobs, emissions and the dataset's other satellites, each in its own unit. They need no `macro`."""
 
 
 class ProjectedTable(ProjectedYear):
@@ -227,13 +240,33 @@ class ProjectionResult(Response):
     provenance: Provenance
 
 
+if TYPE_CHECKING:
+    YearField = str
+else:
+    YearField = Literal[tuple(ProjectedYear.model_fields)]
+
+
 class SolveRequest(Assumptions):
     """Without a `link` of its own, it keeps the projection's, and the row of the linking year."""
 
     horizon: Annotated[Integer, Field(ge=1)] | None = None
     """Solve only this many of the projection's years."""
+    include: Annotated[list[YearField], Field(min_length=1)] | None = None
+    """Give only these fields of each year, beside `year`. Shares and levels of value added and output, growth, wages
+    and satellites need no table, and are quickest."""
 
 
 class Solution(Response):
     years: list[ProjectedYear]
+    warnings: list[Notice]
+
+
+class PartialYear(Response):
+    """`year`, and the fields of `ProjectedYear` that `include` named."""
+
+    year: int
+
+
+class PartialSolution(Response):
+    years: list[PartialYear]
     warnings: list[Notice]

@@ -1,4 +1,4 @@
-"""Fit the weights of `auto`'s signals, and score them on countries left out: `python -m benchmarks.fit_auto [--write]`."""
+"""Fit `auto`'s weights, and score them on countries left out: `python -m benchmarks.fit_auto [--write]`."""
 
 import json
 import sys
@@ -71,9 +71,11 @@ def main():
         for given, build in models.items():
             names[given], model = build(fits, whole, sizes)
             shares = whole.history.output_share if given == "gva" else whole.history.gva_share
-            series[given].append(Series(path, samples, shares[np.subtract(sizes, 1)], following(shares, sizes), model))
+            series[given].append(
+                Series(path, given, samples, shares[np.subtract(sizes, 1)], following(shares, sizes), model)
+            )
     print_header()
-    constants = {given: fit_and_report(given, series[given], names[given], RIDGE[given]) for given in models}
+    constants = {given: fit_and_report(series[given], names[given], RIDGE[given]) for given in models}
     constants["macro"] |= dict.fromkeys(OF_TOTALS, 0.0)
     if "--write" in sys.argv:
         WEIGHTS_FILE.write_text(json.dumps(constants, indent=2) + "\n")

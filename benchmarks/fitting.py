@@ -5,6 +5,7 @@ shares. Besides the scored origins it counts earlier ones and longer horizons, s
 years around 2008.
 """
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import geometric_mean
@@ -58,6 +59,7 @@ class Series:
     """
 
     path: str
+    title: str
     samples: np.ndarray
     before: np.ndarray
     after: np.ndarray
@@ -105,17 +107,22 @@ def fit(series, weights, ridge, steps):
     return weights
 
 
-def fit_and_report(title, series, names, ridge):
+def fit_and_report(series, names, ridge):
     """The weights by name. Prints the scores with each country left out of the fit, in six folds."""
-    weights, countries, scores = fit(series, np.zeros(len(names)), ridge, 15), sorted({s.country for s in series}), {}
+    weights, countries, scores = (
+        fit(series, np.zeros(len(names)), ridge, 15),
+        sorted({s.country for s in series}),
+        defaultdict(list),
+    )
     for fold in range(FOLDS):
         left_out = countries[fold::FOLDS]
         others = fit([each for each in series if each.country not in left_out], weights, ridge, 6)
-        scores |= {each.path: each.scores(others) for each in series if each.country in left_out}
-    for folder in FOLDERS:
-        if found := [score for path, score in scores.items() if folder in path]:
-            means = " | ".join(f"{geometric_mean(score[sample] for score in found):.3f}" for sample in SAMPLES)
-            print(f"| {title} | {folder} | {means} | {max(score['scored'] for score in found):.2f} |", flush=True)
+        for each in series:
+            if each.country in left_out:
+                scores[each.title, each.path.split("/")[1]].append(each.scores(others))
+    for (title, folder), found in sorted(scores.items()):
+        means = " | ".join(f"{geometric_mean(score[sample] for score in found):.3f}" for sample in SAMPLES)
+        print(f"| {title} | {folder} | {means} | {max(score['scored'] for score in found):.2f} |", flush=True)
     return dict(zip(names, weights.round(4).tolist(), strict=True))
 
 

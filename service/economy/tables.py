@@ -22,7 +22,7 @@ Prices = Literal["current", "previous_year", "constant"]
 FINAL_USES = ("household", "government", "gfcf", "inventories", "exports")
 USES_AND_IMPORTS = (*FINAL_USES, "imports")
 TOTALS = (*USES_AND_IMPORTS, "net_taxes")
-VECTORS = ("output", "value_added", "wages", *TOTALS)
+VECTORS = ("output", "value_added", "wages", *TOTALS, "deflator")
 MATRICES = ("flows", "investment", "capital")
 SATELLITE = "satellites/"
 
@@ -43,6 +43,7 @@ class Table:
     output: Array
     value_added: Array | None = None
     wages: Array | None = None
+    deflator: Array | None = None
     household: Array | None = None
     government: Array | None = None
     gfcf: Array | None = None

@@ -10,10 +10,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import orjson
+
 from api_schemas.projections import ProjectionRequest, SolveRequest
-from service.errors import InputError
-from service.jobs.kinds.projection import assumptions, projected_years
+from service.errors import InputError, Notice
+from service.jobs.kinds.projection import assumptions, method_change
 from service.jobs.methods import projection_method
+from service.jobs.projected_years import OUTCOMES, projected_years
 from service.projection.assumptions.path import Macro
 from service.projection.method import Options
 from service.projection.projector import Projector
@@ -35,6 +38,7 @@ class _Fit:
 
     projector: Projector
     linking: tuple[Macro, ...] | None
+    warnings: list[Notice]
     cells: int
     seen: float
 
@@ -44,8 +48,10 @@ class _Fit:
             years = {row.year for row in wanted.macro or ()}
             kept = (row for row in self.linking if row.year not in years)
             wanted = replace(wanted, macro=(*(wanted.macro or ()), *kept), linked=True)
-        projection = self.projector.project(wanted)
-        return {"years": projected_years(projection), "warnings": projection.warnings}
+        projection = self.projector.project(
+            wanted, tables=not asked.include or not {"year", *OUTCOMES} >= {*asked.include}
+        )
+        return {"years": projected_years(projection, asked.include), "warnings": [*self.warnings, *projection.warnings]}
 
 
 class FitCache:
@@ -95,7 +101,8 @@ class FitCache:
     def _fit(self, projection_id: str, horizon: int | None) -> _Fit:
         seen = time.monotonic()
         with self._database.reading() as connection:
-            request = ProjectionRequest.model_validate_json(jobs.projection(connection, projection_id)["request"])
+            job = jobs.projection(connection, projection_id)
+            request = ProjectionRequest.model_validate_json(job["request"])
             dataset = datasets.load(connection, datasets.summary(connection, request.dataset_id))
         if horizon and horizon > request.horizon:
             detail = f"The projection has {request.horizon} years. Ask for no more, or make a longer projection."
@@ -103,4 +110,5 @@ class FitCache:
         options = Options(horizon or request.horizon, request.on_implausible, request.interval_level)
         projector, stored = Projector(projection_method(request.method), dataset, options), assumptions(request)
         linking = tuple(row for row in stored.macro or () if row.year <= dataset.years[-1]) if stored.linked else None
-        return _Fit(projector, linking, options.horizon * len(dataset.codes) ** 2, seen)
+        warnings = method_change(request, orjson.loads(job["result"]), dataset)
+        return _Fit(projector, linking, warnings, options.horizon * len(dataset.codes) ** 2, seen)

@@ -41,7 +41,7 @@ class Technology:
         return np.where(self.output == 0, mean[:, None], self.coefficients)
 
     @cached_property
-    def _output_per_gva(self) -> float:
+    def output_per_gva(self) -> float:
         return float(self.output.sum())
 
     @cached_property
@@ -61,7 +61,7 @@ class Technology:
     def feasible_output(self, gva_share: Array, output: Array) -> Array:
         """Output, raised where it could not carry its value added. Any leading axes are years."""
         least = gva_share / self.most_margin
-        output = np.where((self.output == 0) & (output == 0), np.abs(gva_share) * self._output_per_gva, output)
+        output = np.where((self.output == 0) & (output == 0), np.abs(gva_share) * self.output_per_gva, output)
         return np.where(self._rigid & (gva_share > ROUNDING), least, np.maximum(output, least))
 
     def complete(

@@ -13,10 +13,10 @@ left in it, has no interval.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -49,17 +49,35 @@ class Spread:
     turbulence: float = 0.0
 
 
-def _quantile(level: float) -> float:
+def quantile(level: float) -> float:
     """Of Student's t with 4 degrees of freedom, whose tails fit the errors of real tables, in closed form."""
     root = math.sqrt(1 - level**2)
     return 2 * math.sqrt(max(math.cos(math.acos(root) / 3) / root - 1, 0))
 
 
-def yearly_variance(path: Path, typical: float, share: Array, margin: Array | float = _TYPICAL_MARGIN) -> Array:
+def yearly_variance(
+    path: Path, typical: float, share: Array | float = _TYPICAL_SHARE, margin: Array | float = _TYPICAL_MARGIN
+) -> Array:
     """σ² (n,), from the `typical` yearly change and each sector's last share and margin."""
     by_size = (np.maximum(share, 1e-4) / _TYPICAL_SHARE) ** _BY_SHARE
     prior, years = typical * by_size * (np.clip(margin, 0.1, 1) / _TYPICAL_MARGIN) ** _BY_MARGIN, len(path.gaps)
     return np.asarray((years * path.variance + _PRIOR_YEARS * prior**2) / (years + _PRIOR_YEARS))
+
+
+def error_growth(years: Any) -> Any:
+    """The variance after some years, as a multiple of one year's."""
+    return years**_GROWTH
+
+
+def band(share: Array, size: Array, width: Array) -> Array:
+    """The lower and upper bound (2, ...) of a share whose relative change lies within ±`width`."""
+    width = np.minimum(width, 20)
+    return moved(share, size, np.array([-width, width]))
+
+
+def half_width(share: Array, size: Array, bounds: Mapping[str, Array]) -> Array:
+    """The inverse of `band`. The upper bound may have been cut at 1."""
+    return np.abs(relative_change(share, bounds["lower"], size, 20))
 
 
 def _within(variance: Array, size: Array, cells: Labels) -> Array:
@@ -94,7 +112,7 @@ class Errors:
                     years += spans.pop()[1]
                 spans.append((labels, years))
             free = _within(yearly, own_size, whole)
-            left = [ratio(_within(yearly, own_size, labels), free) * years**_GROWTH for labels, years in spans]
+            left = [ratio(_within(yearly, own_size, labels), free) * error_growth(years) for labels, years in spans]
             found.append(cls(np.array([labels for labels, _ in spans]), np.array(left)))
         return found
 
@@ -129,7 +147,7 @@ class Uncertainty:
         """Each year's intervals, and what `Errors.stored` keeps of it. `narrowing` (H,) multiplies c."""
         gva_share, output_share = allocation.gva_share, allocation.output / allocation.output.sum(axis=1, keepdims=True)
         gva_size, output_size = step_size(gva_share, output_share), np.abs(output_share)
-        growth = np.arange(1.0, len(gva_share) + 1)[:, None] ** _GROWTH
+        growth = error_growth(np.arange(1.0, len(gva_share) + 1)[:, None])
         # The part of each variance that the known values leave. A lone sector's share is always 1.
         gva_left = output_left = np.asarray(np.count_nonzero(output_size, axis=1, keepdims=True) > 1, dtype=np.float64)
         cells: list[dict[str, Array]] = [{}] * len(gva_share)
@@ -152,11 +170,10 @@ class Uncertainty:
             # Known value added undoes most of the method's move in output.
             kept = (0.4 + 0.6 * gva_left) * output_left
             output = output + kept * _departure(spread, output_share, output_size, self.history.output_share[-1])
-        sides = _quantile(self.level) * np.array([-1.0, 1.0])[:, None, None]
-        gva_band = moved(gva_share, gva_size, np.minimum(sides * np.sqrt(gva), 20))
-        output_band = moved(output_share, output_size, np.minimum(sides * np.sqrt(output), 20))
-        for band, share in ((gva_band, gva_share), (output_band, output_share)):
-            np.minimum(band, np.maximum(share, 1), out=band)
+        gva_band = band(gva_share, gva_size, quantile(self.level) * np.sqrt(gva))
+        output_band = band(output_share, output_size, quantile(self.level) * np.sqrt(output))
+        for bounds, share in ((gva_band, gva_share), (output_band, output_share)):
+            np.minimum(bounds, np.maximum(share, 1), out=bounds)
         return [
             {
                 "gva_share": {"lower": gva_band[0, h], "upper": gva_band[1, h]},

@@ -10,7 +10,7 @@ from service.arrays import Array, Progress, array_record
 from service.economy.tables import Dataset, Outline
 from service.errors import Notice
 from service.projection.assumptions.conditions import Conditions
-from service.projection.assumptions.path import MacroPath
+from service.projection.assumptions.known import Allocation
 from service.projection.shares import ROUNDING
 from service.projection.structure import Structure
 
@@ -34,13 +34,20 @@ class Projection:
     years: tuple[Structure, ...]
     gva: Array
     warnings: tuple[Notice, ...]
-    path: MacroPath | None = None
+
+    @property
+    def allocation(self) -> Allocation:
+        gva, output = (np.array([year.levels[name] for year in self.years]) for name in ("gva", "output"))
+        return Allocation(gva, output, self.gva, warnings=self.warnings)
 
 
 class Fitted(Protocol):
     @property
     def models(self) -> Mapping[str, Mapping[str, Any]]:
         """The fitted models in plain values, by name."""
+
+    def allocate(self, conditions: Conditions) -> Allocation:
+        """Each sector's value added and output as `solve` gives them, without the cost of the table."""
 
     def solve(self, conditions: Conditions) -> Projection:
         """Project under `conditions`. It changes nothing, so one fit can serve many calls."""

@@ -21,6 +21,8 @@ _THINNEST_MARGIN = 0.2
 ROUNDING = 1e-10
 # In log shares. Real tables rarely move further, so nothing fitted on them says what a larger move brings.
 LARGEST_MOVE = 1.5
+# A sector whose log share moves this much a year has its trend half believed.
+NOISY = 0.05
 # The usual yearly change in a log output share per change in the log GVA share.
 USUAL_ELASTICITY = 0.7
 
@@ -91,6 +93,11 @@ class Path:
         return np.asarray((self.shocks**2).sum(axis=0) / max(len(self.gaps), 1))
 
     @cached_property
+    def calm(self) -> Array:
+        """From 1 for steady changes towards 0 for erratic ones. A short history has not shown a sector to be calm."""
+        return np.asarray(1 / (1 + (len(self.gaps) * self.variance / NOISY**2 + 1) / (len(self.gaps) + 1)))
+
+    @cached_property
     def drift(self) -> Array:
         """The mean yearly change, shrunk as if two more years had shown none."""
         return np.asarray(-self.levels[0] / (self.gaps.sum() + 2))
@@ -115,6 +122,13 @@ class Path:
         return np.asarray(self.above_mean() + self.slope * self.time.mean())
 
 
+def yearly_path(shares: Array, output_share: Array, gaps: Array) -> Path:
+    """The path of `shares` (T, n), without the largest jumps."""
+    changes = relative_change(shares[:-1], shares[1:], step_size(shares[:-1], output_share[:-1]), 3.0)
+    largest = _LARGEST_YEARLY_CHANGE * np.sqrt(gaps)[:, None]
+    return Path(np.minimum(np.maximum(changes, -largest), largest), gaps)
+
+
 @array_record
 class ShareHistory:
     """Shares of shape (T, n), and their paths. A year whose value added adds up to nothing has shares of 0.
@@ -134,10 +148,5 @@ class ShareHistory:
         gva, output = (np.array([getattr(table, name) for table in dataset.tables]) for name in ("gva", "output"))
         total, gaps = np.maximum(gva.sum(axis=1), 0), np.diff(np.array(dataset.years, dtype=np.float64))
         gva_share, output_share = ratio(gva, total[:, None]), ratio(output, output.sum(axis=1, keepdims=True))
-        largest = _LARGEST_YEARLY_CHANGE * np.sqrt(gaps)[:, None]
-
-        both = np.array([gva_share, output_share])
-        changes = relative_change(both[:, :-1], both[:, 1:], step_size(both[:, :-1], output_share[:-1]), 3.0)
-        changes = np.minimum(np.maximum(changes, -largest), largest)
-        margin = ratio(gva[-1], output[-1])
-        return cls(gva_share, output_share, total, margin, Path(changes[0], gaps), Path(changes[1], gaps))
+        paths = (yearly_path(shares, output_share, gaps) for shares in (gva_share, output_share))
+        return cls(gva_share, output_share, total, ratio(gva[-1], output[-1]), *paths)

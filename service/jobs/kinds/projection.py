@@ -1,29 +1,33 @@
 """The `projection` job: each sector's output, value added and final output for the years ahead."""
 
-from math import isnan
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from api_schemas.assumptions import MacroYear
-from api_schemas.projections import Adjustments, ProjectionRequest, ProjectionResult, SolveRequest
+from api_schemas.projections import ProjectionRequest, ProjectionResult, SolveRequest
 from service import __version__
-from service.economy.tables import TOTALS
-from service.errors import InputError, options_at
+from service.economy.tables import TOTALS, Dataset
+from service.errors import InputError, Notice, options_at
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
 from service.jobs.methods import projection_method
+from service.jobs.projected_years import projected_years, stored_arrays
 from service.projection.assumptions.conditions import Assumptions, BaseYear
 from service.projection.assumptions.groups import Known
 from service.projection.assumptions.path import Macro, MacroPath
-from service.projection.method import Options, Projection
+from service.projection.method import Options
 from service.projection.projector import Projector
-from service.projection.structure import Structure, sector_groups
+from service.projection.structure import sector_groups
 
 _LAST_YEAR = 9999
 
 
 def _macro(row: MacroYear) -> Macro:
     totals = {name: total for name in TOTALS if (total := getattr(row, name)) is not None}
-    return Macro(row.year, row.gva, totals, row.gdp, row.basis, row.inflation)
+    return Macro(row.year, row.gva, totals, row.gdp, row.basis, row.inflation, row.satellites or {}, row.uncertainty)
 
 
 def assumptions(asked: ProjectionRequest | SolveRequest) -> Assumptions:
@@ -36,44 +40,34 @@ def assumptions(asked: ProjectionRequest | SolveRequest) -> Assumptions:
     return Assumptions(None if asked.macro is None else tuple(map(_macro, asked.macro)), known, asked.link is not None)
 
 
-def _year(table: Structure, total: float | None) -> dict[str, Any]:
-    """In the shape of `ProjectedYear`."""
-    made = table.adjustments
-    return {
-        "year": table.year,
-        "row_sums": table.row_sums,
-        "column_sums": table.column_sums,
-        "output_share": table.output_share,
-        "gva_share": table.gva_share,
-        "final_output_share": table.final_output_share,
-        "gva_to_output": table.gva_to_output,
-        "groups": table.groups,
-        "held_sectors": table.held_sectors,
-        "adjustments": {name: getattr(made, name) for name in Adjustments.model_fields},
-        "intervals": table.intervals,
-        "causes": table.causes,
-        "demand": {name: part * total for name, part in table.demand.items()} if total and table.demand else None,
-        **{name: None if total is None else level * total for name, level in table.levels.items()},
-    }
-
-
-def projected_years(projection: Projection) -> list[dict[str, Any]]:
-    totals = projection.gva.tolist()
-    return [
-        _year(table, None if isnan(total) else total) for table, total in zip(projection.years, totals, strict=True)
-    ]
-
-
-def _path(path: MacroPath, linked: bool) -> list[dict[str, Any]]:
+def _path(path: MacroPath) -> list[dict[str, Any]]:
     """In the shape of `PathYear`."""
     entries = []
-    for entry in (path.base, *path.years) if linked else path.years:
+    for entry in (path.base, *path.years) if path.is_linked else path.years:
         named = (*(["gdp"] if entry.row.gdp is not None else []), *entry.row.totals)
         own = entry.gva * path.to_callers_unit
         stated = {name: entry.stated[name] * own for name in named if name in entry.stated}
         totals = {name: ratio * entry.gva for name, ratio in entry.ratios.items()}
         entries.append({"year": entry.row.year, "gva": entry.gva, "totals": totals, "stated": stated})
     return entries
+
+
+def method_change(request: ProjectionRequest, result: Mapping[str, Any], dataset: Dataset) -> list[Notice]:
+    """A warning if this version would not give the stored `result` of `request` again."""
+    if (version := result["provenance"]["version"]) == __version__:
+        return []
+    options = Options(request.horizon, request.on_implausible, request.interval_level)
+    with suppress(InputError):
+        projector = Projector(projection_method(request.method), dataset, options)
+        again = projector.project(assumptions(request), tables=False).outcomes
+        stored = [[year[name] for year in result["years"]] for name in ("gva_share", "output_share")]
+        if np.allclose(stored, [again.gva_share, again.output_share], rtol=0, atol=1e-7):
+            return []
+    message = (
+        f"Version {version} stored this projection, and {request.method.name} has changed since. The stored numbers "
+        f"stay as they are, but version {__version__} gives others for the same assumptions. Rerun the projection."
+    )
+    return [Notice("method_changed", message)]
 
 
 def check(request: ProjectionRequest, inputs: Inputs) -> None:
@@ -105,7 +99,6 @@ def run(request: ProjectionRequest, inputs: Inputs) -> Outcome:
         projector = Projector(projection_method(request.method), dataset, options, inputs.progress)
     projection = projector.project(assumptions(request))
     path, link = projection.path, request.link
-    assert path is not None
     groups = sector_groups(dataset.sectors)
     result = {
         "sectors": [
@@ -114,7 +107,7 @@ def run(request: ProjectionRequest, inputs: Inputs) -> Outcome:
         ],
         "years": projected_years(projection),
         "models": projector.fitted.models,
-        "path": _path(path, link is not None),
+        "path": _path(path),
         "warnings": projection.warnings,
         "provenance": {
             "dataset_id": request.dataset_id,
@@ -127,9 +120,7 @@ def run(request: ProjectionRequest, inputs: Inputs) -> Outcome:
             "options": request.model_dump(exclude={"dataset_id"}),
         },
     }
-    return Outcome(
-        result, {str(year.year): {"coefficients": year.coefficients, **year.known_cells} for year in projection.years}
-    )
+    return Outcome(result, stored_arrays(projection))
 
 
 KIND = JobKind(

@@ -67,7 +67,7 @@ class BaseYear:
         for entry in path.years:
             named |= entry.row.totals.keys()
             given.append([name in named and name in self._ratios for name in TOTALS])
-        warnings = [*path.warnings, *path_slips(path, linked), *known_slips(known, path, self._table)]
+        warnings = [*path.warnings, *path_slips(path), *known_slips(known, path, self._table)]
         # Net taxes still serve to turn GDP into GVA, and to judge whether the caller's own accounts add up.
         served = {"net_taxes"} if linked or any(entry.row.gdp for entry in path.years) else set()
         if ignored := sorted(named - self._ratios.keys() - served):

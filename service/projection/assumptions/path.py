@@ -26,6 +26,8 @@ class Macro:
     gdp: float | None = None
     basis: Literal["level", "growth", "real_growth"] = "level"
     inflation: float | None = None
+    satellites: Mapping[str, float] = field(default_factory=dict)
+    uncertainty: float | None = None
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class MacroPath:
 
     base: PathYear
     years: tuple[PathYear, ...]
+    is_linked: bool = False
     unit_factor: float = 1.0
     in_callers_unit: bool = False
     warnings: tuple[Notice, ...] = ()
@@ -85,9 +88,9 @@ def macro_path(
             path.append(step)
     factor, notices = path[0].gva / gva, (*warnings, *chain.warnings)
     if in_callers_unit:
-        return MacroPath(path[0], tuple(path[1:]), factor, True, notices)
+        return MacroPath(path[0], tuple(path[1:]), True, factor, True, notices)
     path = [replace(entry, gva=entry.gva / factor) for entry in path]
-    return MacroPath(path[0], tuple(path[1:]), 1.0, False, notices, factor)
+    return MacroPath(path[0], tuple(path[1:]), True, 1.0, False, notices, factor)
 
 
 def _stated_gva(row: Macro) -> float | None:
@@ -199,10 +202,10 @@ class _Chain:
             raise InputError("inflation_missing", detail, f"{pointer}/inflation")
         rates = {name: rate for name, rate in (("gdp", row.gdp), ("gva", row.gva)) if rate is not None}
         size = 1 + rates.get("gva", rates.get("gdp", 0.0)) / 100
+        if (least := min(*rates.values(), *row.totals.values(), *row.satellites.values(), 0)) < -100 or size <= 0:
+            detail = f"In {row.year}, a growth rate of {least:g}% takes away all there is. Give percent, such as -2.5."
+            raise InputError("invalid_growth", detail, pointer)
         for name, rate in (rates | dict(row.totals)).items():
-            if rate < -100 or size <= 0:
-                detail = f"In {row.year}, a growth rate of {min(rate, 100 * size - 100):g}% takes away all there is."
-                raise InputError("invalid_growth", f"{detail} Give percent, such as -2.5.", pointer)
             for ratios in (self.ratios, self.stated):
                 if name in ratios:
                     ratios[name] *= (1 + rate / 100) / size

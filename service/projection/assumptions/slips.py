@@ -23,13 +23,13 @@ _KNOWN_JUMP, _LARGE_KNOWN_JUMP, _LARGE = 200, 3, 0.02
 _MAIN_TOTALS = {"household", "government", "gfcf", "exports", "imports"}
 
 
-def path_slips(path: MacroPath, linked: bool) -> Iterator[Notice]:
-    yield from (jumps := list(_gva_jumps(path, linked)))
+def path_slips(path: MacroPath) -> Iterator[Notice]:
+    yield from (jumps := list(_gva_jumps(path)))
     yield from _total_jumps(path, {notice.year for notice in jumps})
-    if linked:
+    if path.is_linked:
         yield from _gdp_for_gva(path.base)
-    for entry in (path.base, *path.years) if linked else path.years:
-        yield from _disagreement(entry, path, linked)
+    for entry in (path.base, *path.years) if path.is_linked else path.years:
+        yield from _disagreement(entry, path)
     rows = [entry.row for entry in path.years if entry.row.basis != "level"]
     rates = [abs(rate) for row in rows for rate in (row.gva, row.gdp, *row.totals.values()) if rate]
     if len(rates) > 2 and max(rates) < 0.2:
@@ -45,7 +45,7 @@ def _unit_slip(factor: float) -> str | None:
     return None
 
 
-def _gva_jumps(path: MacroPath, linked: bool) -> Iterator[Notice]:
+def _gva_jumps(path: MacroPath) -> Iterator[Notice]:
     trusted = previous = path.base
     for entry in path.years:
         row, is_level = entry.row, entry.row.basis == "level"
@@ -63,7 +63,9 @@ def _gva_jumps(path: MacroPath, linked: bool) -> Iterator[Notice]:
         elif (row.gva or row.gdp or 0) < 30 and factor < 1 and not (before.gva < 1e4 and _unit_slip(factor)):
             cause = 'a growth rate in a row of levels, which needs "basis": "growth"'
         else:
-            cause = _unit_slip(factor) or ("another currency" if linked else "another currency, which needs `link`")
+            cause = _unit_slip(factor) or (
+                "another currency" if path.is_linked else "another currency, which needs `link`"
+            )
         message = f"In {row.year}, GVA is {factor:.4g} times that of {before.row.year}. The likely cause is {cause}."
         yield Notice("macro_far_from_tables", message, row.year)
 
@@ -106,7 +108,7 @@ def _gdp_for_gva(base: PathYear) -> Iterator[Notice]:
         yield Notice("totals_disagree", message, row.year)
 
 
-def _disagreement(entry: PathYear, path: MacroPath, linked: bool) -> Iterator[Notice]:
+def _disagreement(entry: PathYear, path: MacroPath) -> Iterator[Notice]:
     """Uses less imports should come to GDP, to GVA plus net taxes, or to the base year's ratio to GVA."""
     row, stated, base = entry.row, entry.stated, path.base.stated
     if not (row.totals and stated.keys() >= _MAIN_TOTALS):
@@ -118,7 +120,7 @@ def _disagreement(entry: PathYear, path: MacroPath, linked: bool) -> Iterator[No
     if entry is not path.base and base.keys() >= _MAIN_TOTALS:
         taxes = stated["net_taxes"] - base["net_taxes"] if "net_taxes" in base else 0.0
         expected.append((_spending(base) + taxes, allowed + drift))
-    if row.basis == "level" and "net_taxes" in row.totals and (linked or "net_taxes" not in base):
+    if row.basis == "level" and "net_taxes" in row.totals and (path.is_linked or "net_taxes" not in base):
         expected.append((1 + stated["net_taxes"], allowed))
     if row.basis == "level" and row.gdp:
         expected.append((stated["gdp"], allowed))

@@ -10,6 +10,7 @@ from service.arrays import Array, Progress, array_record, ratio
 from service.economy.tables import Dataset, Outline
 from service.forecasting.average import member, member_models, member_warnings, shares_of
 from service.projection.assumptions.conditions import Conditions
+from service.projection.assumptions.known import Allocation
 from service.projection.method import Fitted, Method, Options, Projection
 from service.projection.structure import Structure, group_members, structure
 
@@ -48,6 +49,9 @@ class _FittedAverage:
     @property
     def models(self) -> Mapping[str, Mapping[str, Any]]:
         return member_models([fit.models for fit in self.fits], self.weights)
+
+    def allocate(self, conditions: Conditions) -> Allocation:
+        return self.solve(conditions).allocation
 
     def solve(self, conditions: Conditions) -> Projection:
         projections = [fit.solve(conditions) for fit in self.fits]

@@ -43,11 +43,12 @@ class Conditioning:
         parts: Array | None = None,
     ) -> Projection:
         """Years before the first known value stay as they are. `parts` (H, 7, n) are the method's own final uses."""
-        notices = list(warnings)
-        gva_share = np.array([table.gva_share for table in tables])
-        allocation = Allocation(gva_share, np.array([table.levels["output"] for table in tables]), conditions.gva)
-        if conditions.known:
-            tables, allocation = self._through(conditions, tables, gva_share, notices)
+        allocation = self.allocate(tables, conditions, warnings)
+        notices, tables = list(allocation.warnings), list(tables)
+        for h in range(_first_known(conditions), len(tables)):
+            own, share, output = tables[h], allocation.gva_share[h, None], allocation.output[h, None]
+            (table,) = self._technology(own).complete([own.year], share, output, notices)
+            tables[h] = replace(table, held_sectors=own.held_sectors, adjustments=own.adjustments)
         if self.uses:
             parts = self.uses.spread(conditions.ratios) if parts is None else parts
             final_output = np.array([table.levels["final_output"].sum() for table in tables])
@@ -58,14 +59,12 @@ class Conditioning:
         years = tuple(replace(table, intervals=intervals[h], known_cells=cells[h]) for h, table in enumerate(tables))
         return Projection(years, allocation.totals, tuple(notices))
 
-    def _through(
-        self, conditions: Conditions, tables: Sequence[Structure], forecast: Array, warnings: list[Notice]
-    ) -> tuple[list[Structure], Allocation]:
-        technologies = []
-        for table in tables:
-            output = table.levels["output"]
-            other_inputs = ratio(table.levels["other_inputs"], output)
-            technologies.append(Technology(table.coefficients, other_inputs, output, self.codes, self.members))
+    def allocate(self, tables: Sequence[Structure], conditions: Conditions, warnings: Sequence[Notice]) -> Allocation:
+        forecast = np.array([table.gva_share for table in tables])
+        own_output = np.array([table.levels["output"] for table in tables])
+        if not conditions.known:
+            return Allocation(forecast, own_output, conditions.gva, warnings=warnings)
+        technologies, first = [self._technology(table) for table in tables], _first_known(conditions)
 
         def output_for(h: int, gva_share: Array) -> Array:
             own, technology = tables[h], technologies[h]
@@ -73,18 +72,23 @@ class Conditioning:
             output = technology.output * np.exp(_ELASTICITY * change)
             return technology.feasible_output(gva_share, output * (technology.output.sum() / output.sum()))
 
-        first, bent = min(conditions.known) - conditions.years[0], list(tables)
         allocation = meet(conditions, forecast, output_for, technologies[first].most_margin, self.codes)
-        warnings += allocation.warnings
         share, output = allocation.gva_share, allocation.output
-        for h, (own, technology) in enumerate(zip(tables, technologies, strict=True)):
-            if h < first:
-                share[h], output[h] = own.gva_share, technology.output
-                continue
-            output[h] = np.where(allocation.output_known[h], output[h], technology.feasible_output(share[h], output[h]))
-            (table,) = technology.complete([own.year], share[h, None], output[h, None], warnings)
-            bent[h] = replace(table, held_sectors=own.held_sectors, adjustments=own.adjustments)
-        return bent, allocation
+        share[:first], output[:first] = forecast[:first], own_output[:first]
+        for h in range(first, len(tables)):
+            feasible = technologies[h].feasible_output(share[h], output[h])
+            output[h] = np.where(allocation.output_known[h], output[h], feasible)
+        return replace(allocation, warnings=(*warnings, *allocation.warnings))
+
+    def _technology(self, table: Structure) -> Technology:
+        output = table.levels["output"]
+        other_inputs = ratio(table.levels["other_inputs"], output)
+        return Technology(table.coefficients, other_inputs, output, self.codes, self.members)
+
+
+def _first_known(conditions: Conditions) -> int:
+    """The position of the first year with a known value, or the horizon."""
+    return min(conditions.known, default=conditions.years[-1] + 1) - conditions.years[0]
 
 
 @array_record
@@ -95,6 +99,9 @@ class FixedStructures:
     models: Mapping[str, Mapping[str, Any]]
     warnings: tuple[Notice, ...]
     conditioning: Conditioning
+
+    def allocate(self, conditions: Conditions) -> Allocation:
+        return self.conditioning.allocate(self.years, conditions, self.warnings)
 
     def solve(self, conditions: Conditions) -> Projection:
         return self.conditioning.apply(self.years, conditions, self.warnings)

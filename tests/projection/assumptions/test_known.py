@@ -85,7 +85,7 @@ def assert_met(projection, assumptions, dataset):
     for year in projection.years:
         assert_whole(year)
     years = {year.year: year for year in projection.years}
-    totals = dict(zip(years, projection.gva, strict=True))
+    totals = dict(zip(years, projection.outcomes.totals, strict=True))
     for year, total in given_totals(assumptions).items():
         assert totals[year] == total
     for entry in assumptions.known:
@@ -116,7 +116,7 @@ def check_random_case(name, seed):
     else:
         assert_met(projection, assumptions, dataset)
         other = refitted.project(restated_assumptions(assumptions, unit))
-        assert_allclose(other.gva, projection.gva * unit, rtol=1e-6)
+        assert_allclose(other.outcomes.totals, projection.outcomes.totals * unit, rtol=1e-6)
         for one, two in zip(projection.years, other.years, strict=True):
             for measure in ("gva_share", "output_share"):
                 assert_allclose(getattr(two, measure), getattr(one, measure)[order], rtol=1e-5, atol=1e-7)

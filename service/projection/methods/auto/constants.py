@@ -21,8 +21,6 @@ GAP_MULTIPLE, GAP_LEFT = 2.5, 0.65
 BLIP_LEFT = 0.3
 # A margin is judged against its mean over these years.
 MARGIN_YEARS = 5
-# A sector whose share moves this much a year has its trend half believed.
-NOISY = 0.05
 # A first guess at each total's pull, to tell a sector's own sensitivities from those that its exposures explain.
 USUAL_PULL = np.array([1.5, 1.2, 1.2, 0.0, 0.6, 0.0])
 # Years of "nothing special" that a sector's own regressions are mixed with, and the least shock that they assume.

@@ -11,7 +11,7 @@ from service.arrays import Array, array_record, ratio
 from service.economy.tables import FINAL_USES, Dataset
 from service.projection.methods.auto import constants as tuned
 from service.projection.methods.auto.exposures import EXPORTS, GFCF, GOVERNMENT, IMPORTS, TOTALS, Exposures
-from service.projection.shares import USUAL_ELASTICITY, Path, ShareHistory, trend_years
+from service.projection.shares import NOISY, USUAL_ELASTICITY, Path, ShareHistory, trend_years
 
 
 def saturated(change: Array) -> Array:
@@ -33,12 +33,6 @@ class Drivers:
     @cached_property
     def exposures(self) -> Exposures:
         return Exposures.of(self.dataset, self.history.total_gva, self.history.gva.gaps)
-
-    @cached_property
-    def _calm(self) -> Array:
-        # A short history has not shown a sector to be calm.
-        years = len(self.history.gva.gaps)
-        return np.asarray(1 / (1 + (years * self.history.gva.variance / tuned.NOISY**2 + 1) / (years + 1)))
 
     @cached_property
     def _margin(self) -> Array:
@@ -85,7 +79,7 @@ class Drivers:
     @cached_property
     def gva_history(self) -> dict[str, Array]:
         """What the past says of value added. Each has shape (H, n)."""
-        output, own, calm, customers = self.history.output, self._unexplained, self._calm, self._customers
+        output, own, calm, customers = self.history.output, self._unexplained, self.history.gva.calm, self._customers
         totals, exposure = self.exposures.path, self.exposures.by_total[-1]
         margin = self.history.gva.less(output.changes).above_mean(tuned.MARGIN_YEARS)
         return {
@@ -118,7 +112,7 @@ class Drivers:
         """The response of value added to z, the change in each national total. Each has shape (6, n)."""
         exposure, variance = self.exposures.by_total[-1], self.history.gva.variance
         years = len(self.history.gva.gaps)
-        volatility = np.sqrt(years * variance + tuned.VOLATILITY_PRIOR_YEARS * tuned.NOISY**2)
+        volatility = np.sqrt(years * variance + tuned.VOLATILITY_PRIOR_YEARS * NOISY**2)
         volatility = np.clip(volatility / (self._weights @ volatility), *tuned.VOLATILITY_RANGE)
         exporting = exposure[EXPORTS] - self._weights @ exposure[EXPORTS]
         responses = {f"{name}/exposure": exposure[k] for k, name in enumerate(FINAL_USES)} | {
@@ -195,11 +189,11 @@ class Drivers:
         gva, output, exposure = self.history.gva, self.history.output, self.exposures.by_total[-1]
         return {
             "trend/own": self._lasting(output.slope),
-            "trend/calm": self._lasting(output.drift * self._calm),
+            "trend/calm": self._lasting(output.drift * self.history.gva.calm),
             "trend/suppliers": self._lasting(gva.drift @ self._inputs),
             "trend/imported_inputs": self._lasting(exposure[IMPORTS]),
             "cycle/government_gap": self._reverting(GOVERNMENT),
             "cycle/exports_gap": self._reverting(EXPORTS),
-            "cycle/momentum": self._closing(output.above_trend * self._calm),
+            "cycle/momentum": self._closing(output.above_trend * self.history.gva.calm),
             "margins/above_mean": self._closing(gva.less(output.changes).above_mean(tuned.MARGIN_YEARS)),
         }

@@ -10,11 +10,12 @@ defines the signals, `constants` holds their weights, and `stimulus` bounds r. T
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from service.arrays import Array, Progress, array_record, ratio
+from service.arrays import Array, Mask, Progress, array_record, ratio
 from service.economy.tables import Dataset, Outline
 from service.projection.assumptions.conditions import Conditions
 from service.projection.assumptions.known import Allocation, meet
@@ -37,7 +38,7 @@ from service.projection.methods.no_change import last_structure
 from service.projection.shares import LARGEST_MOVE, has_logarithm, moved, relative_change, step_size, summing_to_one
 from service.projection.structure import group_members, other_input_share
 
-_MAIN_TOTALS = [HOUSEHOLD, GOVERNMENT, GFCF, EXPORTS]
+_MAIN_TOTALS = np.isin(range(len(TOTALS)), [HOUSEHOLD, GOVERNMENT, GFCF, EXPORTS]) / 4
 _HISTORY = ("trend", "cycle", "margins")
 
 
@@ -67,15 +68,27 @@ class _Share:
     last: Array
     size: Array
 
-    def move(self, causes: Array) -> tuple[Array, Array]:
+    @cached_property
+    def _weights(self) -> Array:
+        return np.asarray(self.size / self.size.sum())
+
+    def _step(self, change: Array) -> tuple[Array, Array]:
+        """The shares before they are made to add up to 1, and the sizes by which they then are."""
+        change = change - (change @ self._weights)[..., None]
+        share = moved(self.last, self.size, np.minimum(np.maximum(change, -LARGEST_MOVE), LARGEST_MOVE))
+        return share, np.where(has_logarithm(self.last), share, self.size)
+
+    def moved(self, change: Array) -> Array:
+        """The new shares, from changes in log shares (..., n)."""
+        return summing_to_one(*self._step(change))
+
+    def attributed(self, causes: Array) -> tuple[Array, Array]:
         """From changes in log shares (k, ..., n): the new shares, and each cause's part of the change in them."""
-        weights = self.size / self.size.sum()
-        causes = causes - (causes @ weights)[..., None]
+        share, size = self._step(causes.sum(axis=0))
+        causes = causes - (causes @ self._weights)[..., None]
         total = causes.sum(axis=0)
-        share = moved(self.last, self.size, np.minimum(np.maximum(total, -LARGEST_MOVE), LARGEST_MOVE))
         # A cause gets its part of the log change; keeping the sum at 1 is shared out likewise.
         parts = causes * np.where(np.abs(total) > 1e-9, ratio(share - self.last, total), self.size)
-        size = np.where(has_logarithm(self.last), share, self.size)
         parts -= parts.sum(axis=-1, keepdims=True) * (size / size.sum(axis=-1, keepdims=True))
         return summing_to_one(share, size), parts
 
@@ -118,24 +131,19 @@ class FittedAuto:
             for k, code in enumerate(self._codes)
         }
 
+    def allocate(self, conditions: Conditions) -> Allocation:
+        given, informed = self._given(conditions)
+        allocation = self._allocation(
+            conditions, self._gva.moved(self._gva_causes(conditions, given, informed).sum(axis=0))
+        )
+        return replace(allocation, warnings=(*self._warnings, *allocation.warnings))
+
     def solve(self, conditions: Conditions) -> Projection:
         years, codes, technology = self._years, self._codes, self._technology
-        given = conditions.given[:, : len(TOTALS)] & self._is_held
-        change = change_of_totals(self._ratios, np.where(given, conditions.ratios[:, : len(TOTALS)], self._ratios))
-        informed = given[:, _MAIN_TOTALS].mean(axis=1)
-        history = self._alone + informed[:, None] * (self._beside_totals - self._alone)
-        forecast, gva_parts = self._gva.move(np.concatenate([history, change.T[:, :, None] * self._responses[:, None]]))
-
-        if conditions.known:
-            allocation = meet(
-                conditions, forecast, lambda h, s: self._output_for(h, s)[0], technology.most_margin, codes
-            )
-            feasible = technology.feasible_output(allocation.gva_share, allocation.output)
-            allocation = replace(allocation, output=np.where(allocation.output_known, allocation.output, feasible))
-            _, output_parts = self._output_for(slice(None), allocation.gva_share)
-        else:
-            output, output_parts = self._output_for(slice(None), forecast)
-            allocation = Allocation(forecast, output, conditions.gva)
+        given, informed = self._given(conditions)
+        forecast, gva_parts = self._gva.attributed(self._gva_causes(conditions, given, informed))
+        allocation = self._allocation(conditions, forecast)
+        _, output_parts = self._output.attributed(self._output_causes(slice(None), allocation.gva_share))
         output_share = allocation.output / allocation.output.sum(axis=1, keepdims=True)
         intervals, cells = self._uncertainty.intervals(allocation, SPREAD, 1 + informed * (NARROWED_BY_TOTALS - 1))
 
@@ -167,13 +175,32 @@ class FittedAuto:
             warnings += [notice for entry in entries for notice in implausible(entry, codes)]
         return Projection(tuple(entries), allocation.totals, tuple(warnings))
 
-    def _output_for(self, years: int | slice, gva_share: Array) -> tuple[Array, Array]:
-        """Output per unit of GVA, whose sum keeps its last value, and the causes of its change in share."""
+    def _given(self, conditions: Conditions) -> tuple[Mask, Array]:
+        """The totals that are given and can be used (H, 6), and the part of the four main ones that is (H,)."""
+        given = conditions.given[:, : len(TOTALS)] & self._is_held
+        return given, given @ _MAIN_TOTALS
+
+    def _gva_causes(self, conditions: Conditions, given: Mask, informed: Array) -> Array:
+        """Changes in log shares (9, H, n), for each of `_HISTORY` and `TOTALS`."""
+        change = change_of_totals(self._ratios, np.where(given, conditions.ratios[:, : len(TOTALS)], self._ratios))
+        history = self._alone + informed[:, None] * (self._beside_totals - self._alone)
+        return np.concatenate([history, change.T[:, :, None] * self._responses[:, None]])
+
+    def _allocation(self, conditions: Conditions, forecast: Array) -> Allocation:
+        if not conditions.known:
+            return Allocation(forecast, self._output_for(slice(None), forecast), conditions.gva)
+        allocation = meet(conditions, forecast, self._output_for, self._technology.most_margin, self._codes)
+        feasible = self._technology.feasible_output(allocation.gva_share, allocation.output)
+        return replace(allocation, output=np.where(allocation.output_known, allocation.output, feasible))
+
+    def _output_causes(self, years: int | slice, gva_share: Array) -> Array:
+        """Changes in log shares (5, ..., n), for each of `_HISTORY`, own value added, and the other sectors'."""
         change = relative_change(self._gva.last, gva_share, self._gva.size, LARGEST_MOVE)
         spilled = np.minimum(np.maximum(change, -LARGEST_SPILLOVER), LARGEST_SPILLOVER) @ self._spillovers
-        share, parts = self._output.move(
-            np.array(
-                [*self._output_history[:, years], change * self._elasticity + self._usual * saturated(change), spilled]
-            )
-        )
-        return self._technology.feasible_output(gva_share, share * self._technology.output.sum()), parts
+        own = change * self._elasticity + self._usual * saturated(change)
+        return np.concatenate([self._output_history[:, years], own[None], spilled[None]])
+
+    def _output_for(self, years: int | slice, gva_share: Array) -> Array:
+        """Output per unit of GVA, whose sum keeps its last value."""
+        share = self._output.moved(self._output_causes(years, gva_share).sum(axis=0))
+        return self._technology.feasible_output(gva_share, share * self._technology.output_per_gva)

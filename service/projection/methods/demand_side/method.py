@@ -20,6 +20,7 @@ from service.errors import InputError, Notice, listing
 from service.forecasting.forecaster import Forecaster, Task
 from service.forecasting.panel import Panel
 from service.projection.assumptions.conditions import Conditions
+from service.projection.assumptions.known import Allocation
 from service.projection.final_uses import IMPORTS, SIGNS
 from service.projection.intervals import Spread
 from service.projection.method import Options, Projection, empty_sectors
@@ -141,6 +142,9 @@ class FittedDemandSide:
     models: Mapping[str, Mapping[str, Any]]
     warnings: Sequence[Notice]
     conditioning: Conditioning
+
+    def allocate(self, conditions: Conditions) -> Allocation:
+        return self.solve(conditions).allocation
 
     def solve(self, conditions: Conditions) -> Projection:
         warnings, previous, tables, parts = list(self.warnings), self.last_output_share, [], []
