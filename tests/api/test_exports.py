@@ -176,7 +176,12 @@ def test_a_projection_exports_every_figure(client, method, part):
     ]
     assert (sheets["GVA share"].freeze_panes, sheets["GVA share"]["D4"].number_format) == ("C4", "0.00%")
     for field in ("intervals", part):
-        lines = table(sheets[field.capitalize()])[1:]
+        lines = [
+            line
+            for name in sheets.sheetnames
+            if name.startswith(field.capitalize())
+            for line in table(sheets[name])[1:]
+        ]
         found = {(2018, "/".join([field, *line[2:-2]]), line[0]): line[-1] for line in lines}
         assert found == {key: value for key, value in expected.items() if key[0] == 2018 and key[1].startswith(field)}
     coefficients = client.get(f"/v1/{path}/years/2018").json()["coefficients"]

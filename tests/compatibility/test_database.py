@@ -75,3 +75,18 @@ def test_its_keys_still_hold(opened):
 def test_it_takes_new_work(opened):
     client, _ = opened
     assert [year["year"] for year in run_job(client, "projection", PROJECTION)["years"]] == [2017, 2018]
+
+
+def test_solve_says_when_the_method_has_changed_since(opened):
+    client, recorded = opened
+    stored = [answer for answer in recorded["answers"].values() if answer.get("kind") == "projection"]
+    found = {}
+    for each in (each for each in stored if each["status"] == "succeeded"):
+        origin = each["result"]["provenance"]
+        macro = [{"year": origin["base_year"] + 1, "basis": "growth", "gva": 5}]
+        solved = client.post(f"/v1/projections/{each['id']}/solve", json={"macro": macro, "horizon": 1}).json()
+        changed = "method_changed" in [warning["code"] for warning in solved["warnings"]]
+        found[origin["version"], origin["options"]["method"]["name"]] = changed
+    # The default method was refitted after 0.1.0. The paper's own is as it was.
+    assert found == {(version, name): (version, name) == ("0.1.0", "auto") for version, name in found}
+    assert {name for _, name in found} == {"auto", "lsvar"}

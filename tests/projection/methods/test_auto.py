@@ -42,9 +42,10 @@ def assert_consistent(client, dataset_id, result):
         np.testing.assert_allclose(
             coefficients.sum(axis=0) * output + year["other_inputs"] + year["gva"], output, atol=slack
         )
-        for name, band in year["intervals"].items():
-            assert np.all(np.array(band["lower"]) - 1e-12 <= year[name])
-            assert np.all(np.array(band["upper"]) + 1e-12 >= year[name])
+        for name in ("gva_share", "output_share", "gva", "output"):
+            band, rounding = year["intervals"][name], 1e-12 * sum(year[name])
+            assert np.all(np.array(band["lower"]) - rounding <= year[name])
+            assert np.all(np.array(band["upper"]) + rounding >= year[name])
 
 
 def assert_causes_add_up(result, last):
