@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from api_schemas.common import Matrix, Name, Notice, Number, Request, Response, Text, Vector, Year
+from api_schemas.common import Matrix, Name, Notice, Request, Response, Text, Vector, Year
 
 Prices = Literal["current", "previous_year", "constant"]
 
@@ -27,7 +27,7 @@ class Table(Request):
     """Gross value added. Without it, output less the column sum of `flows` is used."""
     wages: Vector | None = None
     """Compensation of employees, a part of value added. Type II multipliers need it."""
-    deflator: Annotated[list[Annotated[Number, Field(gt=0)]], Field(fail_fast=True)] | None = None
+    deflator: Vector | None = None
     """The price index of each sector's value added, with any base year. Real growth by sector needs it."""
     household: Vector | None = None
     government: Vector | None = None
@@ -39,6 +39,8 @@ class Table(Request):
     """Imports by product, as positive numbers."""
     net_taxes: Vector | None = None
     """Taxes less subsidies on products, where the uses include them."""
+    other_uses: Vector | None = None
+    """Final uses that fit no other vector. In a projected year they are part of `discrepancy`."""
     investment: Matrix | None = None
     """`investment[i][j]` is what sector `j` invests in the product of sector `i`."""
     capital: Matrix | None = None

@@ -3,7 +3,7 @@
     Z* = S·Z·S',   x* = S·x
 
 Z is a matrix of flows and x a vector, such as output. S[k, i] is 1 if sector i belongs to target k, and otherwise 0.
-Flows are added, never coefficients, so every total is kept.
+Flows are added, never coefficients, so every total is kept. Deflators are chain-linked.
 
 Source: Miller and Blair (2009), section 4.9.
 """
@@ -14,7 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from service.arrays import Array, array_record
+from service.arrays import Array, array_record, ratio
 from service.economy.classification import coverages
 from service.economy.nace import Coverage, label_of
 from service.economy.schemes import NUMBERED, SCHEMES, Target, group_of
@@ -33,7 +33,8 @@ class Merger:
     notices: list[Notice]
 
     def applied_to(self, dataset: Dataset) -> Dataset:
-        tables = tuple(_summed(table, self.members) for table in dataset.tables)
+        deflators = _chained_deflators([table for table in dataset.tables if table.deflator is not None], self.members)
+        tables = tuple(replace(_summed(t, self.members), deflator=deflators.get(t.year)) for t in dataset.tables)
         return replace(dataset, sectors=self.sectors, tables=tables)
 
 
@@ -73,6 +74,23 @@ def fitting_schemes(sectors: Sequence[Sector]) -> list[str]:
         with suppress(InputError):
             if merger(sectors, scheme).members.sum(axis=1).max() > 1:
                 found.append(scheme)
+    return found
+
+
+def _chained_deflators(tables: Sequence[Table], members: Array) -> dict[int, Array]:
+    """P*(t) = P*(t - 1)·ΣGVA(t) / Σ(GVA(t)·P(t - 1) / P(t)), so real growth is the members' at previous-year prices.
+
+    The first year's is the members' mean. Where a sum is not positive, the members count by their size.
+    """
+    found, level, before = {}, np.ones(len(members)), np.ones(members.shape[1])
+    for table in tables:
+        assert table.deflator is not None
+        back, link = before / table.deflator, np.ones(len(members))
+        for weights in (np.ones_like(back), np.abs(table.gva), table.gva):
+            now, then = members @ weights, members @ (weights * back)
+            link = np.where((now > 0) & (then > 0), ratio(now, then), link)
+        found[table.year] = level = level * link
+        before = table.deflator
     return found
 
 

@@ -44,6 +44,12 @@ def _refuse_impossible_numbers(table: Table, codes: tuple[str, ...]) -> None:
             "Output cannot be negative; use 0 for a sector that produces nothing."
         )
         raise InputError("negative_output", detail, "/tables")
+    if table.deflator is not None and (unpriced := np.flatnonzero(table.deflator <= 0)).size:
+        detail = (
+            f"Year {table.year}: sector {codes[unpriced[0]]!r} has a deflator of {table.deflator[unpriced[0]]:g}. "
+            "A price index is positive; give a sector with no value added any constant, such as 100."
+        )
+        raise InputError("invalid_deflator", detail, "/tables")
     if not table.output.any():
         detail = f"Year {table.year}: no sector has any output. Fill in `output`, or leave the year out."
         raise InputError("no_output", detail, "/tables")
@@ -87,7 +93,7 @@ def _uses_gap(table: Table) -> Array | None:
     if not all(name in arrays for name in USES_AND_IMPORTS):
         return None
     supplied = arrays["imports"] + arrays.get("net_taxes", 0.0) + table.final_output
-    return np.asarray(sum(arrays[name] for name in FINAL_USES) - supplied)
+    return np.asarray(sum(arrays[name] for name in FINAL_USES) + arrays.get("other_uses", 0.0) - supplied)
 
 
 def _out_of_balance(table: Table) -> Mask | None:

@@ -22,7 +22,8 @@ Prices = Literal["current", "previous_year", "constant"]
 FINAL_USES = ("household", "government", "gfcf", "inventories", "exports")
 USES_AND_IMPORTS = (*FINAL_USES, "imports")
 TOTALS = (*USES_AND_IMPORTS, "net_taxes")
-VECTORS = ("output", "value_added", "wages", *TOTALS, "deflator")
+AMOUNTS = ("output", "value_added", "wages", *TOTALS, "other_uses")
+VECTORS = (*AMOUNTS, "deflator")
 MATRICES = ("flows", "investment", "capital")
 SATELLITE = "satellites/"
 
@@ -51,6 +52,7 @@ class Table:
     exports: Array | None = None
     imports: Array | None = None
     net_taxes: Array | None = None
+    other_uses: Array | None = None
     investment: Array | None = None
     capital: Array | None = None
     satellites: Mapping[str, Array] = field(default_factory=dict)
@@ -82,8 +84,8 @@ class Table:
         return given | {SATELLITE + name: array for name, array in self.satellites.items()}
 
     def converted(self, unit_factor: float) -> Self:
-        """In another unit of money. Satellites keep their own units."""
-        money = {name: array for name, array in self.arrays().items() if name in (*MATRICES, *VECTORS)}
+        """In another unit of money. Satellites and the deflator keep their own units."""
+        money = {name: array for name, array in self.arrays().items() if name in (*MATRICES, *AMOUNTS)}
         changes: dict[str, Any] = {name: array * unit_factor for name, array in money.items()}
         return self if unit_factor == 1 else replace(self, **changes)
 

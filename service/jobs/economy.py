@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from api_schemas.years import EconomyRequest
-from service.arrays import ratio
-from service.economy.tables import Outline, Table
+from service.arrays import Array, ratio
+from service.economy.tables import SATELLITE, Outline, Table
 from service.errors import InputError, Notice, listing
 from service.jobs.inputs import Inputs
 from service.jobs.projected import unit_factor
@@ -71,10 +71,27 @@ class Economy:
         else:
             output, gva = np.array(entry["output"]), np.array(entry["gva"])
         demand = {name: np.array(part) for name, part in (entry.get("demand") or {}).items() if part is not None}
-        if carried := sorted(base.arrays().keys() - {"flows", "output", "value_added", *demand}):
+        arrays = {"flows": coefficients * output, "output": output, "value_added": gva}
+        arrays |= {SATELLITE + name: np.array(amounts) for name, amounts in (entry.get("satellites") or {}).items()}
+        if entry.get("wages"):
+            arrays["wages"] = np.array(entry["wages"])
+        if base.deflator is not None and (prices := self._price_change(year)) is not None:
+            arrays["deflator"] = base.deflator * prices
+        if carried := sorted(base.arrays().keys() - {*arrays, *demand, "deflator", "other_uses"}):
             message = f"{listing(carried)} are not projected. For {year} they keep their ratios of {base.year}."
             self._warn("ratios_carried_forward", message, year)
-        return extended(base, Table(year, coefficients * output, output, gva), demand)
+        return extended(base, Table.from_arrays(year, arrays), demand)
+
+    def _price_change(self, year: int) -> Array | None:
+        """Of each sector's value added since the last table, if every year up to `year` has real growth."""
+        entries = [entry for entry in self._projected.values() if entry["year"] <= year]
+        if not all(entry.get("real_gva_growth") for entry in entries):
+            return None
+        nominal, real = (
+            np.array([entry[name] for entry in entries], dtype=float) for name in ("gva_growth", "real_gva_growth")
+        )
+        change = ratio(100 + nominal, 100 + real)
+        return np.asarray(np.where(change > 0, change, 1.0).prod(axis=0))
 
     def heading(self, more: Iterable[Notice] = ()) -> dict[str, Any]:
         """The fields of `EconomyResult`, with `more` warnings."""

@@ -72,10 +72,10 @@ def projected_years(projected: Projected, include: Collection[str] | None = None
 
 
 def stored_arrays(projected: Projected) -> dict[str, dict[str, Array]]:
-    """By year: A, and what it takes to sum the intervals to a scheme."""
-    common = projected.outcomes.common_widths
+    """By year: A, and what it takes to sum growth rates and intervals to a scheme."""
+    common, previous = projected.outcomes.common_widths, projected.outcomes.previous_gva
     return {
-        str(table.year): {"coefficients": table.coefficients, **table.known_cells}
-        | {f"common/{name}": widths[h : h + 1] for name, widths in common.items()}
+        str(table.year): {"coefficients": table.coefficients, "previous_gva": previous[h], **table.known_cells}
+        | {f"common/{name}": widths[h] for name, widths in common.items()}
         for h, table in enumerate(projected.years)
     }

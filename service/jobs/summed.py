@@ -8,16 +8,21 @@ import numpy as np
 
 from api_schemas.figures import Shape, shape_of
 from api_schemas.projections import ProjectedYear
+from service.analysis.volumes.growth import growth_rates
 from service.arrays import Array, array_record, ratio
 from service.economy.aggregation import Merger, fitting_schemes, merger
 from service.economy.tables import Sector
 from service.errors import InputError, listing
 from service.projection.structure import GROUPS, group_members
-from service.projection.summing import summed_band, summed_coefficients
+from service.projection.summing import summed_band, summed_coefficients, summed_levels
 
 _YEAR = shape_of(ProjectedYear)
 _ADDITIVE = ("share", "money", "own")
 _SIDES = ("lower", "upper")
+
+
+def _with_nulls(values: Array) -> list[float | None]:
+    return [None if np.isnan(value) else value for value in values.tolist()]
 
 
 def refuse_scheme(scheme: str | None, kind: str) -> None:
@@ -66,10 +71,12 @@ class Summing:
         derived = {
             "row_sums": coefficients.sum(axis=1).tolist(),
             "column_sums": coefficients.sum(axis=0).tolist(),
-            "gva_to_output": [None if np.isnan(value) else value for value in relative.tolist()],
+            "gva_to_output": _with_nulls(relative),
             "groups": self._groups(entry),
             "intervals": {measure: self._interval(entry, measure, matrices) for measure in entry["intervals"]},
-        }
+        } | self._growth(entry, matrices)
+        if entry.get("real_growth_contribution"):
+            derived["real_growth_contribution"] = (members @ entry["real_growth_contribution"]).tolist()
         summed = {
             name: derived[name] if name in derived else self._sum(entry[name], _YEAR.part(name)) for name in entry
         }
@@ -83,11 +90,29 @@ class Summing:
         assert shape.unit in _ADDITIVE, f"{'/'.join(shape.path)} does not add up, and needs a rule in `Summing.year`"
         return (self.merger.members @ value).tolist()
 
-    def _interval(self, entry: Mapping[str, Any], measure: str, matrices: Mapping[str, Array]) -> dict[str, Any]:
-        assert _YEAR.part(measure).unit == "share", f"The total of {measure} is not fixed, so its interval needs a rule"
-        band = np.array([entry["intervals"][measure][side] for side in _SIDES])
-        known = matrices if measure == "gva_share" else None
-        ends = summed_band(np.array(entry[measure]), band, self.merger.members, known)
+    def _growth(self, entry: Mapping[str, Any], matrices: Mapping[str, Array]) -> dict[str, Any]:
+        if not entry.get("gva_growth"):
+            return {}
+        members, previous = self.merger.members, matrices["previous_gva"]
+        amounts = {"gva_growth": entry["gva"]}
+        if entry["real_growth_contribution"]:
+            amounts["real_gva_growth"] = previous + np.array(entry["real_growth_contribution"]) * previous.sum() / 100
+        return {name: _with_nulls(growth_rates(members @ previous, members @ now)) for name, now in amounts.items()}
+
+    def _interval(self, entry: Mapping[str, Any], measure: str, matrices: Mapping[str, Array]) -> dict[str, Any] | None:
+        if (stored := entry["intervals"][measure]) is None:
+            return None
+        members, known = self.merger.members, matrices if measure.startswith("gva") else None
+
+        def of_levels(name: str, levels: list[float], lower: list[float]) -> dict[str, Any]:
+            ends = summed_levels(np.array(levels), np.array(lower), matrices[f"common/{name}"], members, known)
+            return dict(zip(_SIDES, ends.tolist(), strict=True))
+
+        if measure == "satellites":
+            return {n: of_levels(f"satellites/{n}", entry[measure][n], band["lower"]) for n, band in stored.items()}
+        if _YEAR.part(measure).unit != "share":
+            return of_levels(measure, entry[measure], stored["lower"])
+        ends = summed_band(np.array(entry[measure]), np.array([stored[side] for side in _SIDES]), members, known)
         return dict(zip(_SIDES, ends.tolist(), strict=True))
 
     def _groups(self, entry: Mapping[str, Any]) -> dict[str, dict[str, float]] | None:

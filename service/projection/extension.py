@@ -9,21 +9,25 @@ from service.economy.tables import FINAL_USES, USES_AND_IMPORTS, Table
 
 
 def extended(base: Table, projected: Table, demand: Mapping[str, Array]) -> Table:
-    """Wages keep their ratio to the sector's value added, and all else its ratio to the sector's output.
+    """What `projected` lacks keeps its ratio to the sector's output, or for wages to its value added.
 
     Final uses, unless `demand` has them, are then scaled by product to add up to final output plus imports and net
     taxes. A sector with no output in `base` grows with the economy. Each row of investment keeps its ratio to `gfcf`.
     """
     growth = ratio(projected.output, base.output, projected.output.sum() / base.output.sum())
-    arrays = {name: array * growth for name, array in base.arrays().items()} | projected.arrays()
-    if base.wages is not None:
+    arrays = {name: array * growth for name, array in base.arrays().items() if name != "deflator"}
+    arrays |= projected.arrays()
+    if base.wages is not None and projected.wages is None:
         usable = (base.gva > 0) & (projected.gva > 0)
         arrays["wages"] = base.wages * np.where(usable, ratio(projected.gva, base.gva), growth)
     if demand:
         arrays |= {name: part for name, part in demand.items() if name in arrays}
+        if base.other_uses is not None:
+            arrays["other_uses"] = demand["discrepancy"]
     elif all(name in arrays for name in USES_AND_IMPORTS):
         uses = np.array([arrays[name] for name in FINAL_USES])
         gap = projected.final_output + arrays["imports"] + arrays.get("net_taxes", 0.0) - uses.sum(axis=0)
+        gap -= arrays.get("other_uses", 0.0)
         # Imports take their part of the gap too, or a product that is mostly imported would get negative uses.
         sizes = np.abs([*uses, arrays["imports"]])
         sizes[FINAL_USES.index("inventories"), ~sizes.any(axis=0)] = 1.0

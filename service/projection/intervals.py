@@ -13,7 +13,7 @@ left in it, has no interval.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -75,9 +75,9 @@ def band(share: Array, size: Array, width: Array) -> Array:
     return moved(share, size, np.array([-width, width]))
 
 
-def half_width(share: Array, size: Array, bounds: Mapping[str, Array]) -> Array:
-    """The inverse of `band`. The upper bound may have been cut at 1."""
-    return np.abs(relative_change(share, bounds["lower"], size, 20))
+def half_width(share: Array, size: Array, lower: Array) -> Array:
+    """The inverse of `band`, from the lower bound, since the upper may have been cut at 1."""
+    return np.abs(relative_change(share, lower, size, 20))
 
 
 def _within(variance: Array, size: Array, cells: Labels) -> Array:

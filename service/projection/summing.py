@@ -16,6 +16,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from service.arrays import Array, ratio
+from service.projection import intervals
 from service.projection.shares import has_logarithm
 
 
@@ -42,3 +43,19 @@ def summed_band(share: Array, band: Array, members: Array, known: Mapping[str, A
     positive = members @ (~logged & (spread > 0)) == 0
     ends = np.where(positive, centre * np.exp(np.clip(ratio(change, centre), -20, 20)), centre + change)
     return np.where(members.sum(axis=1) == 1, band @ members.T, np.minimum(ends, np.maximum(centre, 1)))
+
+
+def summed_levels(
+    levels: Array, lower: Array, common: Array, members: Array, known: Mapping[str, Array] | None
+) -> Array:
+    """The targets' ends (2, m), from the sectors' `levels` and `lower` ends (n,).
+
+    `common` (n,) is the part of each half width, in logarithms, that is the total's error. It does not cancel out.
+    """
+    total = np.abs(levels).sum() or 1.0
+    share, size = levels / total, np.abs(levels) / total
+    own = np.sqrt(np.maximum(intervals.half_width(share, size, lower / total) ** 2 - common**2, 0))
+    ends = summed_band(share, intervals.band(share, size, own), members, known)
+    centre, whole = members @ share, members @ size
+    width = np.hypot(intervals.half_width(centre, whole, ends[0]), ratio(members @ (size * common), whole))
+    return np.asarray(intervals.band(centre, whole, width) * total)

@@ -124,5 +124,8 @@ def test_projected_years(client, method, macro):
         )
         return numbers([shock["base"] for shock in found["shocks"]])
 
-    uses = sum(bases(of=use) for use in ("household", "government", "gfcf", "inventories", "exports"))
-    assert_allclose(uses, bases(), rtol=1e-6)
+    names = ("household", "government", "gfcf", "inventories", "exports")
+    # With levels, the uses add up to their totals, and leave the discrepancy of all final demand.
+    spent = sum(numbers(entry["demand"][use]) for use in names) if macro else 1
+    explained = spent / (spent + numbers(entry["demand"]["discrepancy"])) if macro else 1
+    assert_allclose(sum(bases(of=use) for use in names), explained * bases(), rtol=1e-6)

@@ -138,3 +138,15 @@ def test_naics_never_passes_for_nace():
     codes = [sector["code"] for sector in shared_json("data/detailed/bea_USA_71.json.gz")["sectors"]]
     others = {code: "1" for code in codes if code not in ("22", "211")}
     assert "'211', '22'" in refusal(economy(codes), scheme="nace-14", mapping=others).detail
+
+
+def test_deflators_are_chained_so_that_real_growth_adds_up():
+    def table(year, gva, deflator):
+        return Table(year, np.zeros((3, 3)), np.array(gva, dtype=float), deflator=np.array(deflator, dtype=float))
+
+    tables = (table(2015, [100, 100, 5], [100, 1, 7]), table(2016, [220, 90, 6], [200, 1, 8]))
+    dataset = Dataset("Synthetic", None, tuple(map(Sector, "abc")), tables)
+    first, second = aggregate(dataset, mapping={"a": "x", "b": "x", "c": "y"})[0].tables
+    # At the prices of 2015, x has 110 + 90 in 2016, against 310 at its own.
+    assert second.deflator[0] / first.deflator[0] == pytest.approx(310 / 200)
+    assert [first.deflator[1], second.deflator[1]] == pytest.approx([7, 8])

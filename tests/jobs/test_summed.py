@@ -19,7 +19,7 @@ BRANCHES = ("A", "BCDE", "F", "GHI", "J", "K", "L", "MN", "OPQ", "RSTU")
 def projected(client, series, method="auto"):
     """The branch G-I is known in the second year, at a fifth of GVA. The first year has shares only."""
     body = shared_json(f"data/economies/{series}.json.gz")
-    body["tables"] = [{name: table[name] for name in table if name != "deflator"} for table in body["tables"][-6:]]
+    body["tables"] = body["tables"][-6:]
     year, gva = body["tables"][-1]["year"], sum(body["tables"][-1]["value_added"])
     request = {
         "dataset_id": post_dataset(client, body),

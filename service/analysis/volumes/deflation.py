@@ -71,7 +71,7 @@ def deflate(table: Table, prices: Array, import_prices: Array | None = None) -> 
 
     With `import_prices` pm, exports E come first from domestic output, and the rest is sold with imports M at
     q = (Q - E + M) / ((Q - E)/p + M/pm), so a row that balanced still does. Otherwise q = p. Value added is deflated
-    output less deflated inputs (Eurostat manual, chapter 9). Wages have no volume and are left out.
+    output less deflated inputs (Eurostat manual, chapter 9). Wages and the deflator are left out.
     """
     none = np.zeros_like(prices)
     imports = none if table.imports is None else table.imports
@@ -81,7 +81,7 @@ def deflate(table: Table, prices: Array, import_prices: Array | None = None) -> 
     supply = np.where(bought > 0, ratio(home + bought, home / prices + bought / abroad), prices)
 
     given = table.arrays()
-    arrays = {name: given[name] / supply for name in (*FINAL_USES, "net_taxes") if name in given}
+    arrays = {name: given[name] / supply for name in (*FINAL_USES, "net_taxes", "other_uses") if name in given}
     arrays |= {name: given[name] / supply[:, None] for name in MATRICES if name in given}
     arrays["output"] = table.output / prices
     if table.imports is not None:

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Path, Request, Response
 
 from api_schemas.common import Page
 from api_schemas.jobs import ProjectionSummary
-from api_schemas.projections import ProjectedTable, ProjectionResult, Solution, SolveRequest
+from api_schemas.projections import PartialSolution, ProjectedTable, ProjectionResult, Solution, SolveRequest
 from service.api.bodies import JsonRoute, json_response, page_response, stored_json
 from service.api.context import context
 from service.api.parameters import Cursor, Filter, Id, Limit, SummedTo, body_example, example
@@ -49,7 +49,7 @@ def get_projected_year(
 _PATH = {"macro": [{"year": 2017, "gva": 770_000, "gfcf": 200_000}, {"year": 2018, "gva": 830_000, "gfcf": 230_000}]}
 
 
-@router.post("/{id}/solve", response_model=Solution, responses=documented(404, 409))
+@router.post("/{id}/solve", response_model=Solution | PartialSolution, responses=documented(404, 409))
 async def solve_projection(request: Request, id: Id, body: Annotated[SolveRequest, body_example(_PATH)]) -> Response:
     """The years that a new projection would give with this `macro` and `known`, at once. Nothing is stored.
 

@@ -6,7 +6,7 @@ w is the half width of the interval of the log share, u the standard deviation o
 quantile. For value added and output, u is the path's own `uncertainty`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from statistics import NormalDist
 
@@ -68,12 +68,12 @@ class Outcomes:
         return np.asarray(self._output * self.totals[:, None])
 
     @cached_property
-    def _previous_gva(self) -> Array:
+    def previous_gva(self) -> Array:
         return np.vstack([self._models.last.gva * self._path.unit_factor, self.gva[:-1]])
 
     @cached_property
     def gva_growth(self) -> Array:
-        return growth_rates(self._previous_gva, self.gva)
+        return growth_rates(self.previous_gva, self.gva)
 
     @cached_property
     def _inflation(self) -> Array:
@@ -94,11 +94,11 @@ class Outcomes:
 
     @cached_property
     def real_gva_growth(self) -> Array:
-        return growth_rates(self._previous_gva, self._volumes)
+        return growth_rates(self.previous_gva, self._volumes)
 
     @cached_property
     def real_growth_contribution(self) -> Array:
-        return contributions(self._previous_gva, self._volumes)
+        return contributions(self.previous_gva, self._volumes)
 
     @cached_property
     def wages(self) -> Array:
@@ -150,16 +150,15 @@ class Outcomes:
 
     @cached_property
     def common_widths(self) -> dict[str, Array]:
-        """z·u (H,), which all sectors share, under `gva` and under `satellites/<name>`."""
-        level = self._models.level
+        """z·u (H, n), the error that sectors share, under `gva`, `output` and `satellites/<name>`."""
+        level, everywhere = self._models.level, np.ones_like(self.gva)
         of_gva = NormalDist().inv_cdf((1 + level) / 2) * self._uncertainty
-        # A satellite whose total is given does not answer to growth.
-        return {"gva": of_gva} | {
-            f"satellites/{name}": np.sqrt(
-                quantile(level) ** 2 * variance + (variance > 0) * (GROWTH_ELASTICITY * of_gva) ** 2
-            )
-            for name, (_, variance) in self._satellites.items()
-        }
+        widths = {name: of_gva[:, None] * ~self._is_stated(name)[0] for name in ("gva", "output")}
+        for name, (_, variance) in self._satellites.items():
+            # A total that is given does not answer to growth.
+            width = np.hypot(quantile(level) * np.sqrt(variance), (variance > 0) * GROWTH_ELASTICITY * of_gva)
+            widths[f"satellites/{name}"] = width[:, None] * everywhere
+        return widths
 
     def _is_stated(self, measure: str) -> tuple[Mask, Mask]:
         """The sectors (H, n) whose amount the caller gave as part of a group, and those that this determines."""
@@ -174,15 +173,12 @@ class Outcomes:
         levels, totals = {}, {"gva": self.totals[:, None], "output": self.output.sum(axis=1, keepdims=True)}
         sizes = {"gva": step_size(self.gva_share, self.output_share), "output": np.abs(self.output_share)}
         for name, share in (("gva", self.gva_share), ("output", self.output_share)):
-            bounds: Mapping[str, Array] = {
-                side: np.array([year[f"{name}_share"][side] for year in of_shares]) for side in ("lower", "upper")
-            }
-            grouped, alone = self._is_stated(name)
-            width = np.hypot(half_width(share, sizes[name], bounds), self.common_widths["gva"][:, None] * ~grouped)
-            levels[name] = band(share, sizes[name], width * ~alone) * totals[name]
+            lower = np.array([year[f"{name}_share"]["lower"] for year in of_shares])
+            width = np.hypot(half_width(share, sizes[name], lower), self.common_widths[name])
+            levels[name] = band(share, sizes[name], width * ~self._is_stated(name)[1]) * totals[name]
         satellites, t = {}, quantile(self._models.level)
         for model in self._models.satellites:
             amounts, common = self._satellites[model.name][0], self.common_widths[f"satellites/{model.name}"]
-            width = np.sqrt(t**2 * model.share_variance() + common[:, None] ** 2)
-            satellites[model.name] = np.sort(amounts * band(np.ones_like(width), np.ones_like(width), width), axis=0)
+            width = np.sqrt(t**2 * model.share_variance() + common**2)
+            satellites[model.name] = band(amounts, np.abs(amounts), width)
         return levels, satellites

@@ -164,3 +164,28 @@ def test_solve_gives_only_what_is_included(client, method, include):
 @pytest.mark.parametrize(("measure", "ceiling"), [("employment", 0.87), ("real", 0.9), ("co2", 1.0)])
 def test_real_series_stay_under_their_ceilings(service, measure, ceiling):
     assert geometric_mean(scores(service.url, "economies", "macro", series="wiod_*", measure=measure)[0]) < ceiling
+
+
+def test_other_jobs_and_sums_use_the_projected_figures(client):
+    macro = [row | {"uncertainty": 30} for row in REAL]
+    job = ended_job(client, "projection", {"dataset_id": "example", "horizon": 2, "macro": macro})
+    first, year = job["result"]["years"]
+    shock = {"kind": "output", "sector": "8", "change": -10, "unit": "percent"}
+    impact = run_job(client, "impact", {"projection_id": job["id"], "year": 2018, "shocks": [shock]})
+    assert impact["satellites"]["employment"]["direct"][7] == pytest.approx(-0.1 * year["satellites"]["employment"][7])
+    assert impact["wages"]["direct"][7] == pytest.approx(-0.1 * year["wages"][7])
+
+    summed = client.get(f"/v1/projections/{job['id']}", params={"scheme": "nace-3"}).json()["years"][1]
+    assert summed["satellites"]["employment"][0] == pytest.approx(sum(year["satellites"]["employment"][:3]))
+    assert summed["gva_growth"][0] == pytest.approx(100 * (sum(year["gva"][:3]) / sum(first["gva"][:3]) - 1))
+    assert summed["real_gva_growth"][0] == pytest.approx(
+        np.average(year["real_gva_growth"][:3], weights=first["gva"][:3])
+    )
+    assert sum(summed["real_growth_contribution"]) == pytest.approx(5)
+    # The path's own error is common to all sectors, so no sum averages it away.
+    assert_allclose(np.log(np.divide(summed["intervals"]["gva"]["upper"], summed["gva"])), 0.3 * 1.2816, rtol=0.05)
+    jobs = summed["intervals"]["satellites"]["employment"]
+    assert (
+        np.less(jobs["lower"], summed["satellites"]["employment"])
+        & np.less(summed["satellites"]["employment"], jobs["upper"])
+    ).all()
