@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from api_schemas.common import Flag, Integer, Name, Notice, Number, Request, Response
+from api_schemas.common import Flag, Integer, JobRequest, Name, Notice, Number, Response
 from api_schemas.figures import ByName, ByPeriod, Meaning, Numbered, Ratio, Share
 from api_schemas.projections import ProjectionMethod
 from api_schemas.series import SeriesData
@@ -18,7 +18,7 @@ Given = Literal["nothing", "macro", "sector-gva", "accounts"]
 MethodOrName = Annotated[ProjectionMethod, BeforeValidator(_named, json_schema_input_type=Name | ProjectionMethod)]
 
 
-class BacktestRequest(Request):
+class BacktestRequest(JobRequest):
     dataset_id: Name | None = None
     """Give one of `dataset_id`, `series_id` and `series`."""
     series_id: Name | None = None

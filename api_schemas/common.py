@@ -31,6 +31,15 @@ class Request(BaseModel):
     model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
 
 
+class JobRequest(Request):
+    name: Name | None = None
+    """What lists and reports call the job. It changes no number."""
+
+
+class Rename(Request):
+    name: Name
+
+
 class Response(BaseModel):
     """A response body. Fields that a later version adds are kept."""
 

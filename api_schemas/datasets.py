@@ -68,7 +68,7 @@ class DatasetRequest(Request):
 
 
 class Dataset(Response):
-    """A stored dataset. It never changes."""
+    """A stored dataset. Only its name can change."""
 
     id: str
     name: str

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from api_schemas.bvar import BvarResult
-from api_schemas.common import Flag, Integer, Name, Notice, Number, Request, Response
+from api_schemas.common import Flag, Integer, JobRequest, Name, Notice, Number, Response
 from api_schemas.factor import FactorSummary
 from api_schemas.figures import ByPeriod
 from api_schemas.forecasters import FittedModel, ForecastMethod, LsvarOptions
@@ -13,7 +13,7 @@ from api_schemas.series import SeriesData
 from api_schemas.system import SystemSummary
 
 
-class PanelRequest(Request):
+class PanelRequest(JobRequest):
     """A request about a stored panel or an inline one."""
 
     series_id: Name | None = None

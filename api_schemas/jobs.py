@@ -12,11 +12,14 @@ Result = TypeVar("Result")
 class JobSummary(Response):
     id: str
     kind: str
+    name: str | None = None
     status: Status
     progress: float
     """The fraction done, from 0 to 1."""
     dataset_id: str | None
     series_id: str | None
+    projection_id: str | None = None
+    """The projection that the job reads, or a scenario's baseline."""
     error: Problem | None
     attempts: int
     """How often the job has started. It starts again if the process that runs it dies."""

@@ -7,7 +7,7 @@ from pydantic import Field
 from api_schemas.assumptions import Assumptions as Assumptions
 from api_schemas.assumptions import KnownValue as KnownValue
 from api_schemas.assumptions import MacroYear as MacroYear
-from api_schemas.common import Integer, Name, Notice, Number, Request, Response
+from api_schemas.common import Integer, JobRequest, Name, Notice, Number, Request, Response
 from api_schemas.figures import BySector, Meaning, Money, OwnUnit, Percent, Ratio, Share
 from api_schemas.forecasters import Averaging, FittedModel, Forecasters, ForecastMethod, LsvarMethod
 
@@ -52,7 +52,7 @@ ProjectionMethod = Annotated[_Methods | AverageMethod, Field(discriminator="name
 Group = Literal["primary", "secondary", "tertiary"]
 
 
-class ProjectionRequest(Assumptions):
+class ProjectionRequest(Assumptions, JobRequest):
     dataset_id: Name
     horizon: Annotated[Integer, Field(ge=1)]
     """Years after the dataset's last table."""

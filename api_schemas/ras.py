@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from api_schemas.common import Flag, Integer, Matrix, Name, Notice, Number, Request, Response, Vector, Year
+from api_schemas.common import Flag, Integer, JobRequest, Matrix, Name, Notice, Number, Request, Response, Vector, Year
 from api_schemas.figures import BySector
 
 Balanceable = Literal["coefficients", "flows"]
@@ -21,7 +21,7 @@ class FixedCell(Request):
     """In the unit of the margins."""
 
 
-class RasRequest(Request):
+class RasRequest(JobRequest):
     """Give `matrix`, or `dataset_id` and `year`."""
 
     matrix: Matrix | None = None

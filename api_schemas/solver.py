@@ -2,11 +2,11 @@
 
 from pydantic import Field
 
-from api_schemas.common import Matrix, Name, Notice, Request, Response, Vector, Year
+from api_schemas.common import JobRequest, Matrix, Name, Notice, Response, Vector, Year
 from api_schemas.figures import BySector, Money, Ratio, Share
 
 
-class SolverRequest(Request):
+class SolverRequest(JobRequest):
     """Give `coefficients`, or `dataset_id` and `year`."""
 
     coefficients: Matrix | None = None

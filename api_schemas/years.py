@@ -4,11 +4,11 @@ from typing import Self
 
 from pydantic import model_validator
 
-from api_schemas.common import Name, Notice, Request, Response, Year
+from api_schemas.common import JobRequest, Name, Notice, Response, Year
 from api_schemas.datasets import StoredSector
 
 
-class EconomyRequest(Request):
+class EconomyRequest(JobRequest):
     dataset_id: Name | None = None
     """Give this or `projection_id`."""
     projection_id: Name | None = None

@@ -44,7 +44,8 @@ class JobKind(Generic[Asked]):
 
     At submission, `check` refuses what is quick to refuse, and then `seconds` guesses roughly how long `run` will take.
     `run` works in a child process. `check` and `run` raise `InputError` for the caller's mistakes. A request's
-    `dataset_id` and `series_id` tie the job to those resources; a `projection_id` does not.
+    `dataset_id` and `series_id` tie the job to those resources. A `projection_id` ties it until it ends, and a
+    `baseline_id` for good.
     """
 
     name: str

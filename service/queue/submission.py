@@ -37,11 +37,18 @@ class Submissions:
         inputs = Inputs(self.database, self.settings)
         kind.check(request, inputs)
         lane: Lane = "long" if kind.seconds(request, inputs) > _LONG_SECONDS else "short"
-        links = {name: getattr(request, name, None) for name in ("dataset_id", "series_id")}
+        links = {name: getattr(request, name, None) for name in ("name", "dataset_id", "series_id", "projection_id")}
+        if baseline_id := getattr(request, "baseline_id", None):
+            # A scenario belongs to its baseline's dataset, and is listed and deleted with it.
+            dataset_id = inputs.projection(baseline_id)["provenance"]["dataset_id"]
+            links |= {"projection_id": baseline_id, "dataset_id": dataset_id}
         try:
             with self.database.writing() as connection:
                 self._require_room(connection)
                 jobs.add(connection, job_id, kind.name, body, lane, idempotency_key=idempotency_key, **links)
+                # After the insert, so that locks are taken in the order in which a dataset's deletion takes them.
+                if (projection_id := links["projection_id"]) and not jobs.hold_projection(connection, projection_id):
+                    raise InputError("input_deleted", f"Projection {projection_id} was just deleted. Make it again.")
                 self.queue.enqueue(connection, job_id, lane)
         except BusyError:
             if earlier := self._repeated(kind, body, idempotency_key):

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, RowMapping, bindparam, insert, select
+from sqlalchemy import Connection, RowMapping, bindparam, insert, select, update
 
 from service.economy.tables import Dataset, Outline, Sector, Table
 from service.errors import NotFoundError, Notice, listing
@@ -64,6 +64,10 @@ def add(
         blob = pack(table.arrays())
         connection.execute(insert(dataset_tables), {"dataset_id": row["id"], "year": table.year, "arrays": blob})
     return row
+
+
+def rename(connection: Connection, dataset_id: str, name: str) -> None:
+    connection.execute(update(datasets).where(datasets.c.id == dataset_id).values(name=name))
 
 
 def import_report(connection: Connection, dataset_id: str) -> Any:

@@ -35,6 +35,10 @@ def _delete(connection: Connection, resource: Source, resource_id: str, cascade:
         raise ConflictError(f"{resource}_in_use", detail)
     reason = ConflictError(f"{resource}_deleted", f"The {resource} {resource_id} was deleted before the job ended.")
     cancelled = [job.id for job in users if job.status in jobs.UNFINISHED]
+    # A job on one of the dataset's projections does not name the dataset, but cannot end without it.
+    on_results = models.jobs.c.projection_id.in_(select(models.jobs.c.id).where(uses_it).correlate(None))
+    readers = select(models.jobs.c.id).where(jobs.IS_UNFINISHED, on_results).order_by(models.jobs.c.id)
+    cancelled += [job_id for job_id in connection.scalars(readers) if job_id not in cancelled]
     for job_id in cancelled:
         jobs.cancel(connection, job_id, reason)
     connection.execute(delete(models.jobs).where(uses_it, models.jobs.c.status == "succeeded"))

@@ -3,16 +3,30 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, RowMapping, bindparam, delete, func, insert, or_, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    FromClause,
+    RowMapping,
+    and_,
+    bindparam,
+    delete,
+    func,
+    insert,
+    or_,
+    select,
+    update,
+)
 
 from service.arrays import Array
-from service.errors import ConflictError, NotFoundError, SectoralError
+from service.errors import ConflictError, NotFoundError, SectoralError, listing
 from service.storage import rows
 from service.storage.encoding import pack, unpack
 from service.storage.models import job_matrices, job_results, jobs, now
 
 ENDED_CHANNEL = "sectoral_job_ended"
 UNFINISHED = ("queued", "running")
+PROJECTIONS = ("projection", "scenario")
 IS_UNFINISHED = or_(*(jobs.c.status == status for status in UNFINISHED))
 
 _SUMMARY = [column for column in jobs.c if column.name not in ("lane", "idempotency_key", "request")]
@@ -27,9 +41,27 @@ _INSERT, _INSERT_RESULT, _INSERT_MATRICES = insert(jobs), insert(job_results), i
 
 
 def add(connection: Connection, job_id: str, kind: str, request: bytes, lane: str, **links: str | None) -> None:
-    """Store a queued job. `links` are its `dataset_id`, `series_id` and `idempotency_key`."""
+    """Store a queued job. `links` are its `name`, `idempotency_key` and the ids of what it reads."""
     state = {"status": "queued", "progress": 0.0, "attempts": 0, "created_at": now()}
     connection.execute(_INSERT, {"id": job_id, "kind": kind, "request": request, "lane": lane, **state, **links})
+
+
+def hold_projection(connection: Connection, projection_id: str) -> bool:
+    """Keep a projection from being deleted until the transaction ends. False if it is gone already."""
+    return (
+        connection.scalar(select(jobs.c.id).where(_THIS).with_for_update(read=True), {"id": projection_id}) is not None
+    )
+
+
+def needs(job: FromClause, projection_id: str | ColumnElement[str]) -> ColumnElement[bool]:
+    """Whether a row of `job` cannot do without the projection: it has not ended, or is a scenario on it."""
+    is_scenario = and_(job.c.kind == "scenario", job.c.status == "succeeded")
+    return and_(job.c.projection_id == projection_id, or_(job.c.status.in_(UNFINISHED), is_scenario))
+
+
+def rename(connection: Connection, job_id: str, name: str) -> None:
+    """The stored request keeps its own `name`, so that a repeated submission still matches it."""
+    connection.execute(update(jobs).where(jobs.c.id == job_id).values(name=name))
 
 
 def summary(connection: Connection, job_id: str) -> RowMapping:
@@ -42,9 +74,9 @@ def get(connection: Connection, job_id: str) -> RowMapping:
 
 
 def projection(connection: Connection, projection_id: str, *, whole: bool = True) -> RowMapping:
-    """A projection job that has succeeded, or only its summary."""
+    """A projection or scenario job that has succeeded, or only its summary."""
     job = rows.one(connection, _GET if whole else _GET_SUMMARY, "projection", projection_id)
-    if job["kind"] != "projection":
+    if job["kind"] not in PROJECTIONS:
         raise rows.missing("projection", projection_id)
     if job["status"] != "succeeded":
         detail = (
@@ -60,12 +92,18 @@ def with_idempotency_key(connection: Connection, key: str) -> RowMapping | None:
 
 
 def summaries(
-    connection: Connection, limit: int, cursor: str | None, *, with_request: bool = False, **equal: str | None
+    connection: Connection,
+    limit: int,
+    cursor: str | None,
+    *,
+    kinds: Sequence[str] = (),
+    with_request: bool = False,
+    **equal: str | None,
 ) -> tuple[Sequence[RowMapping], str | None]:
     """A page of the jobs whose columns equal the given values; None matches anything."""
     query = select(*_SUMMARY, *([jobs.c.request] if with_request else []))
     query = query.where(*(jobs.c[name] == value for name, value in equal.items() if value is not None))
-    return rows.page(connection, query, jobs, limit, cursor)
+    return rows.page(connection, query.where(jobs.c.kind.in_(kinds)) if kinds else query, jobs, limit, cursor)
 
 
 def unfinished(connection: Connection) -> list[tuple[str, str]]:
@@ -124,9 +162,19 @@ def cancel(connection: Connection, job_id: str, reason: SectoralError | None = N
 
 
 def remove(connection: Connection, job_id: str) -> None:
-    if summary(connection, job_id)["status"] in UNFINISHED:
+    # The lock keeps a new job from attaching itself between the check and the delete.
+    if rows.one(connection, _GET_SUMMARY.with_for_update(), "job", job_id)["status"] in UNFINISHED:
         detail = f"Job {job_id} has not ended. POST /v1/jobs/{job_id}/cancel first, then delete it."
         raise ConflictError("job_not_ended", detail)
+    readers = select(jobs.c.id, jobs.c.kind, jobs.c.name).where(needs(jobs, job_id)).order_by(jobs.c.id)
+    if users := [
+        f"the {job.kind} job {job.id}" + (f" ({job.name!r})" if job.name else "") for job in connection.execute(readers)
+    ]:
+        detail = (
+            f"Projection {job_id} is used by {listing(users, 5)}. "
+            "Delete its scenarios first, and let unfinished jobs end or cancel them."
+        )
+        raise ConflictError("projection_in_use", detail)
     connection.execute(delete(jobs).where(jobs.c.id == job_id))
 
 

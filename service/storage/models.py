@@ -109,6 +109,9 @@ jobs = Table(
     Column("finished_at", Moment),
     # JSON kept as bytes, here and in `result`, goes into responses without being parsed.
     Column("request", LargeBinary, nullable=False),
+    Column("name", Text),
+    # No foreign key: most jobs outlive the projection that they read. `jobs.needs` says which do not.
+    Column("projection_id", Text, index=True),
 )
 
 job_results = Table(

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from api_schemas.common import Page
+from api_schemas.common import Page, Rename
 from api_schemas.datasets import Dataset, DatasetRequest, StoredTable
 from service.api.bodies import JsonRoute, json_response, page_response
 from service.api.context import context
@@ -48,6 +48,16 @@ def list_datasets(request: Request, limit: Limit = 100, cursor: Cursor = None) -
 def get_dataset(request: Request, id: Id) -> Response:
     """A dataset's sectors, years and warnings."""
     with context(request).database.reading() as connection:
+        return json_response(dict(datasets.summary(connection, id)))
+
+
+@router.patch("/{id}", response_model=Dataset, responses=documented(404))
+def rename_dataset(
+    request: Request, id: DeletedId, body: Annotated[Rename, body_example({"name": "Tables of spring (synthetic)"})]
+) -> Response:
+    """Rename a dataset. Its numbers and checksum stay, and so do the results that were made from it."""
+    with context(request).database.writing() as connection:
+        datasets.rename(connection, id, body.name)
         return json_response(dict(datasets.summary(connection, id)))
 
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Header, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from api_schemas.common import Page
+from api_schemas.common import Page, Rename
 from api_schemas.jobs import Job, JobSummary, Status
 from service.api.bodies import JsonRoute, json_response, page_response, stored_json
 from service.api.context import Context, context
@@ -142,6 +142,16 @@ async def get_job(request: Request, id: Id, prefer: Prefer = None) -> Response:
     )
 
 
+@router.patch("/{id}", response_model=AnyJob, responses=documented(404))
+def rename_job(
+    request: Request, id: DeletedId, body: Annotated[Rename, body_example({"name": "Spring baseline"})]
+) -> Response:
+    """Rename a job, such as a projection. Its request and its result stay as they are."""
+    with context(request).database.writing() as connection:
+        jobs.rename(connection, id, body.name)
+    return _job_response(_read(context(request), id))
+
+
 def _cancel(service: Context, job_id: str) -> dict[str, Any]:
     with service.database.writing() as connection:
         jobs.cancel(connection, job_id)
@@ -163,6 +173,9 @@ def _remove(service: Context, job_id: str) -> None:
 
 @router.delete("/{id}", status_code=204, responses=documented(404, 409))
 async def delete_job(request: Request, id: DeletedId) -> None:
-    """Delete a job that has ended, with its result. Its idempotency key becomes free."""
+    """Delete a job that has ended, with its result. Its idempotency key becomes free.
+
+    A projection stays while a scenario or an unfinished job reads it.
+    """
     await run_in_threadpool(_remove, context(request), id)
     context(request).fits.recheck()

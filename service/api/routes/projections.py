@@ -21,10 +21,12 @@ router = APIRouter(prefix="/projections", tags=["Projections"], route_class=Json
 def list_projections(
     request: Request, dataset_id: Filter = None, limit: Limit = 100, cursor: Cursor = None
 ) -> Response:
-    """Projections, newest first. The projection of the synthetic example is not listed; its id is `example`."""
-    wanted = {"kind": "projection", "status": "succeeded", "dataset_id": dataset_id}
+    """Projections and scenarios, newest first. The synthetic example is not listed; its id is `example`."""
+    wanted = {"status": "succeeded", "dataset_id": dataset_id}
     with context(request).database.reading() as connection:
-        found, next_cursor = jobs.summaries(connection, limit, cursor, with_request=True, **wanted)
+        found, next_cursor = jobs.summaries(
+            connection, limit, cursor, kinds=jobs.PROJECTIONS, with_request=True, **wanted
+        )
     return page_response([dict(job) | {"request": stored_json(job["request"])} for job in found], next_cursor)
 
 

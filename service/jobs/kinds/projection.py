@@ -117,7 +117,7 @@ def run(request: ProjectionRequest, inputs: Inputs) -> Outcome:
             "unit_factor": path.unit_factor,
             "base_year": dataset.years[-1],
             "version": __version__,
-            "options": request.model_dump(exclude={"dataset_id"}),
+            "options": request.model_dump(exclude={"dataset_id", "name"}),
         },
     }
     return Outcome(result, stored_arrays(projection))
