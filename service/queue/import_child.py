@@ -105,7 +105,8 @@ def _import_assumptions(files: Files, asked: dict[str, Any], settings: Settings)
     with Database(settings.database_url).reading() as connection:
         summary = datasets.summary(connection, asked["dataset_id"])
         last = datasets.table(connection, summary, summary["years"][-1])
-    table = LastTable(last.year, float(last.gva.sum()), summary["unit"], datasets.outline(summary).sectors)
+    satellites = {name: float(amounts.sum()) for name, amounts in last.satellites.items()}
+    table = LastTable(last.year, float(last.gva.sum()), summary["unit"], datasets.outline(summary).sectors, satellites)
     choices = Choices(**{field.name: asked[field.name] for field in fields(Choices)})
     assumptions, report = read_assumptions(files, table, _options(asked, settings), choices)
     return {"assumptions": assumptions, "report": _shown(report), "warnings": report.warnings}

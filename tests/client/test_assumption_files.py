@@ -9,10 +9,12 @@ from service.errors import InputError
 from tests.support.service import SECTORAL, environment
 from tests.support.shared import shared_json, shared_path
 
+DATASET = SimpleNamespace(years=[2016], fields=["output", "satellites/employment"])
+
 
 def read(tmp_path, text, field="macro", decimal=None, encoding="utf-8"):
     (tmp_path / "path").write_text(text, encoding)
-    return gather(None, SimpleNamespace(years=[2016]), {field: [tmp_path / "path"]}, {"decimal": decimal})[field]
+    return gather(None, DATASET, {field: [tmp_path / "path"]}, {"decimal": decimal})[field]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -27,6 +29,13 @@ def read(tmp_path, text, field="macro", decimal=None, encoding="utf-8"):
 )
 def test_a_path_is_read(tmp_path, text, encoding):
     assert read(tmp_path, text, encoding=encoding) == [{"year": 2017, "gva": 780_000.5}]
+
+
+def test_a_plain_path_may_have_satellites_and_uncertainty(tmp_path):
+    assert read(tmp_path, "year,gva,Employment,uncertainty\n2017,900,16,\n2018,950,,1.5\n") == [
+        {"year": 2017, "gva": 900, "satellites": {"employment": 16}},
+        {"year": 2018, "gva": 950, "uncertainty": 1.5},
+    ]
 
 
 def test_codes_stay_text_and_the_decimal_mark_can_be_given(tmp_path):
@@ -57,7 +66,7 @@ def test_a_doubtful_file_is_refused(tmp_path, text, code):
 
 def test_plain_files_are_not_linked_and_reach_four_years_at_most(tmp_path):
     (tmp_path / "path").write_text("year,gva\n" + "".join(f"{year},900\n" for year in range(2016, 2023)))
-    found = gather(None, SimpleNamespace(years=[2016]), {"macro": [tmp_path / "path"]}, {})
+    found = gather(None, DATASET, {"macro": [tmp_path / "path"]}, {})
     assert found == {"horizon": 4, "macro": [{"year": year, "gva": 900} for year in range(2016, 2023)]}
 
 
@@ -82,8 +91,7 @@ def test_two_commands_go_from_polish_tables_and_eurostats_accounts_to_a_report_i
 
 def test_the_client_steers_british_tables_by_the_obrs_workbook(sectoral):
     body = shared_json("data/economies/wiod_GBR.json.gz")
-    tables = [{name: value for name, value in table.items() if name != "deflator"} for table in body["tables"]]
-    dataset = sectoral.create_dataset(body | {"tables": tables})
+    dataset = sectoral.create_dataset(body)
     book = shared_path("data/accounts/obr_efo_march_2026_economy.xlsx")
     assumptions = sectoral.import_assumptions(book, dataset.id, sheet="1.2").assumptions
     projection = sectoral.project(dataset.id, **assumptions)
@@ -91,3 +99,12 @@ def test_the_client_steers_british_tables_by_the_obrs_workbook(sectoral):
     assert sum(last.gva) / sum(first.gva) == pytest.approx(3599.76 / assumptions["macro"][1].gdp, rel=1e-5)
     solved = sectoral.solve(projection.id, assumptions["macro"], link=True)
     assert (last.year, solved.years[-1].gva) == (2030, pytest.approx(last.gva))
+
+
+def test_employment_in_a_forecast_steers_the_projection(sectoral, tmp_path):
+    body = shared_json("data/economies/wiod_POL.json.gz")
+    dataset = sectoral.create_dataset(body | {"tables": body["tables"][-5:]})
+    (tmp_path / "forecast.csv").write_text("year,GDP growth,inflation,Employment growth\n2015,3,2,1.5\n")
+    assumptions = sectoral.import_assumptions(tmp_path / "forecast.csv", dataset.id).assumptions
+    jobs = sectoral.project(dataset.id, **assumptions).years[0].satellites["employment"]
+    assert sum(jobs) == pytest.approx(1.015 * sum(body["tables"][-1]["satellites"]["employment"]))

@@ -15,6 +15,7 @@ from typing import Any
 from api_schemas.client import Client
 from api_schemas.datasets import Dataset
 from service.commands.client.terminal import progress_bar, say, warn
+from service.economy.tables import SATELLITE
 from service.errors import InputError, listing
 from service.formats.files import jsonstat
 from service.formats.files.numerals import is_nothing, is_number
@@ -62,9 +63,11 @@ def gather(
     sources = [open_sources([(name, partial(io.BytesIO, content))], own, report) for _, name, content in files]
     literal = [_json_rows(source, field) for source, (field, *_) in zip(sources, files, strict=True)]
     tables = [at for at, rows in enumerate(literal) if rows is None]
-    if options.keys() <= _PLAIN_OPTIONS and all(_is_plain(sources[at], files[at][0]) for at in tables):
+    satellites = {_name(name): name for name in _satellites(dataset)}
+    columns = {"macro": {*_COLUMNS["macro"], "uncertainty", *satellites}, "known": set(_COLUMNS["known"])}
+    if options.keys() <= _PLAIN_OPTIONS and all(_is_plain(sources[at], columns[files[at][0]]) for at in tables):
         for at in tables:
-            literal[at] = _table_rows(sources[at][0].sheets[0])
+            literal[at] = [_nested(row, satellites) for row in _table_rows(sources[at][0].sheets[0])]
         say(*(f"Warning: {notice.message}" for notice in report.warnings), err=True)
         tables = []
     found = _read(client, dataset, [files[at][1:] for at in tables], options) if tables else {}
@@ -81,6 +84,16 @@ def gather(
     if not tables and found.keys() <= {"macro", "known"} and all(map(_is_plain_row, found.get("macro", ()))):
         ahead = min(ahead, _DEFAULT_HORIZON) if "macro" in found else 0
     return found | {"horizon": options.get("horizon") or max(found.get("horizon", 0), ahead, 0) or _DEFAULT_HORIZON}
+
+
+def _satellites(dataset: Dataset) -> list[str]:
+    names = [name.removeprefix(SATELLITE) for name in dataset.fields if name.startswith(SATELLITE)]
+    return [name for name in names if _name(name) not in {*_COLUMNS["macro"], *_COLUMNS["known"], "uncertainty"}]
+
+
+def _nested(row: dict[str, Any], satellites: Mapping[str, str]) -> dict[str, Any]:
+    own = {name: row.pop(column) for column, name in satellites.items() if column in row}
+    return row | {"satellites": own} if own else row
 
 
 def _is_plain_row(row: Any) -> bool:
@@ -114,13 +127,13 @@ def _name(cell: str | float) -> str:
     return folded(cell).replace(" ", "_")
 
 
-def _is_plain(sources: Sequence[Source], field: str) -> bool:
+def _is_plain(sources: Sequence[Source], columns: set[str]) -> bool:
     """Headed by `year` and other names of the API alone, with no `3.4%` or `2025f` below."""
     if len(sources) > 1 or (not sources[0].is_workbook and "year" not in sources[0].head[:2000].lower()):
         return False
     header, *rows = [row for row in sources[0].sheets[0].rows if any(cell != "" for cell in row)] or [[]]
     names = [_name(cell) for cell in header if cell != ""]
-    if len(sources[0].sheets) > 1 or "year" not in names or not set(names) <= set(_COLUMNS[field]):
+    if len(sources[0].sheets) > 1 or "year" not in names or not set(names) <= columns:
         return False
     figures = (cell for row in rows for cell, name in zip(row, header, strict=True) if _name(name) != "sector")
     return all(is_number(cell) or is_nothing(cell) for cell in figures)

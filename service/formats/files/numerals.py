@@ -9,7 +9,7 @@ from service.errors import InputError
 DecimalMark = Literal[".", ","]
 
 # What statistical offices print where there is nothing, or nothing that they may show.
-NOTHING = frozenset({"", ".", "..", "...", "…", "-", "--", "–", "—", "−", ":", "x", "n/a", "n.a.", "na", "nan", "null"})
+NOTHING = frozenset({"", *".…-–—−_:x", "..", "...", "--", "n/a", "n.a.", "na", "nan", "null"})
 
 # Eurostat writes a missing value so, and its flags after a value.
 MISSING = ":"

@@ -26,9 +26,13 @@ def lines_across(page: Page, axis: Axis) -> Iterator[Line]:
     named = {cell for cell in cells[axis.header][axis.column :] if is_period(cell)}
     axes = [axis]
     for row in range(axis.header + 1, len(cells)):
-        found = across_at(cells[row], row) if len(named.intersection(cells[row])) > 1 else None
-        if found and _in_order(cells[row][found.column :], cells[axis.header][found.column :]):
-            axes.append(found)
+        shares_years = len(named.intersection(cells[row])) > 1
+        dated = shares_years or sum(map(is_period, cells[row][axis.column : axis.column + 4])) > 1
+        if dated and (found := across_at(cells[row], row)):
+            own, header = cells[row][found.column :], cells[axis.header][found.column :]
+            stands_apart = not any(cells[row][: found.column]) or not any(cells[row - 1])
+            if own == header or _in_order(own, 2 if stands_apart else 3):
+                axes.append(found)
     tops = [_top(page, one) for one in axes]
     for row in range(tops[0][0]):
         page.title(row)
@@ -36,10 +40,10 @@ def lines_across(page: Page, axis: Axis) -> Iterator[Line]:
         yield from _table(page, one, top, end)
 
 
-def _in_order(row: list[Cell], header: list[Cell]) -> bool:
+def _in_order(row: list[Cell], fewest: int) -> bool:
     """Figures near 2000 can pass for years, but seldom for consecutive ones."""
     years = [int(label(cell)[:4]) for cell in row if is_period(cell) and label(cell)[:4].isdecimal()]
-    return row == header or (len(years) > 2 and all(later - year == 1 for year, later in pairwise(years)))
+    return len(years) >= fewest and all(later - year == 1 for year, later in pairwise(years))
 
 
 def _top(page: Page, axis: Axis) -> list[int]:
@@ -65,9 +69,12 @@ def _columns(page: Page, axis: Axis, top: list[int]) -> dict[int, tuple[str, tup
     cells, span = page.sheet.rows, range(axis.column, len(page.sheet.rows[0]))
     above, below = top[: top.index(axis.header)], top[top.index(axis.header) + 1 :]
     over = spread([cells[row] for row in above], span, last_too=True)
-    found, period = {}, label("")
+    found, period, under = {}, label(""), list[str]()
     for column in span:
-        under = [label(cells[row][column]) for row in below]
+        own = [label(cells[row][column]) for row in below]
+        # Words under a year, such as a unit, hold for the years after it too.
+        carries = under and cells[axis.header][column] != "" and not any(own) and not any(map(quarter_in, under))
+        under = under if carries else own
         period = label(cells[axis.header][column]) or period
         if not is_period(period) or (cells[axis.header][column] == "" and not any(under)):
             continue

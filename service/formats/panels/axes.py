@@ -12,6 +12,8 @@ from service.formats.panels.period_labels import is_period
 _PERIOD_HEADING = re.compile(
     r"(sas|observation[_ ]|ref_)?dates?|years?|time([_ ]period)?|periods?|quarter|month|an|rok|jahr|annee|anno|ano"
 )
+# The date beside these words is the file's, and no period.
+_STAMP = re.compile(r"(last (update|change|modified)|(data )?extracted|downloaded)")
 _QUARTERS = {"i": 1, "ii": 2, "iii": 3, "iv": 4} | {form.format(n): n for n in range(1, 5) for form in ("q{}", "{}q")}
 _PART_HEADINGS = {"quarter": "Q", "qtr": "Q", "month": "M"}
 WHOLE_YEAR = ("year", "annual", "full year", "fy", "total", "i-iv", "q1-q4")
@@ -38,6 +40,9 @@ def find_axis(sheet: Sheet) -> Axis | None:
     if named := [axis for axis in downs if _PERIOD_HEADING.fullmatch(heading(rows[axis.header][axis.column]))]:
         return named[0]
     across = next(filter(None, (across_at(row, position) for position, row in enumerate(rows))), None)
+    if across:
+        # Among other figures, an amount near 2000 is no year.
+        downs = [one for one in downs if all(is_period(row[one.column]) for row in rows if is_number(row[one.column]))]
     if not across and not downs:
         return next(filter(None, (across_at(row, position, 1) for position, row in enumerate(rows))), None)
     if not across or not downs:
@@ -60,7 +65,7 @@ def find_axis(sheet: Sheet) -> Axis | None:
 
 def across_at(row: list[Cell], position: int, fewest: int = 2) -> Axis | None:
     columns = [column for column, cell in enumerate(row) if is_period(cell)]
-    if len(columns) < fewest or columns[0] == 0:
+    if len(columns) < fewest or columns[0] == 0 or _STAMP.match(heading(row[0])):
         return None
     others = [cell for cell in row[columns[0] :] if not is_period(cell)]
     return None if any(map(is_number, others)) else Axis(position, columns[0], across=True)
@@ -77,6 +82,8 @@ def _down(sheet: Sheet, column: int) -> Axis | None:
         return bool(_PERIOD_HEADING.fullmatch(heading(row[column]))), len(names)
 
     for position, row in enumerate(sheet.rows[:_REACH]):
+        if _STAMP.match(heading(row[0])):
+            continue
         if is_period(row[column]):
             if block:
                 body = [line[column] for line in sheet.rows[position:] if sum(cell != "" for cell in line) > 1]

@@ -97,7 +97,7 @@ def _table(
         layout = "Long form: a row per series and period." if keys else "Periods down the rows."
         page.report.recognise(sheet.title, layout)
     # A unit that changes from row to row makes stretches of one series.
-    splits = keys + [column for column in described if role_of(header[column]) == "unit"]
+    splits = keys + [column for column in described if role_of(header[column]) in ("unit", "basis")]
     groups: dict[tuple[Context, tuple[Cell, ...]], list[int]] = {}
     for row in rows:
         groups.setdefault((body[row], tuple(cells[row][column] for column in splits)), []).append(row)

@@ -18,7 +18,8 @@ from service.formats.panels.period_labels import is_period
 
 _ROLES = {
     "geo": r"geo|geopolitical entity.*|country( code| name)?|ref area|reference area|iso3?|location",
-    "unit": r"units?( of measure)?|unit measure|scale|measure|basis|prices|price base|transformation",
+    "unit": r"units?( of measure)?|unit measure|scale|measure|prices|price base|transformation",
+    "basis": r"basis",
     "item": r"na item|national accounts indicator.*|transaction|subject descriptor",
     "nace": r"nace.*|statistical classification of economic activities.*",
     "branch": r"sector|branch|industry|activity|economic activity",

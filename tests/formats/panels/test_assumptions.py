@@ -27,11 +27,11 @@ REAL = [
 ]
 
 
-def read(*contents, year=2019, sectors=SECTIONS, **asked):
+def read(*contents, year=2019, sectors=SECTIONS, satellites=(), **asked):
     choices = Choices(**{field.name: asked.pop(field.name) for field in fields(Choices) if field.name in asked})
     files = openers({f"file{at}": content for at, content in enumerate(contents)})
     found, report = read_assumptions(
-        files, LastTable(year, 250, "million USD", sectors), ImportOptions(**asked), choices
+        files, LastTable(year, 250, "million USD", sectors, dict(satellites)), ImportOptions(**asked), choices
     )
     Assumptions.model_validate({name: value for name, value in found.items() if name != "horizon"})
     return found, report
@@ -118,6 +118,26 @@ GDP deflator (2019=100),100,102,104.55
     "Real exports (%),2021,4\nInflation,2020,2\nInflation,2021,2.5\n",
     "German": "Veränderung in %;2020;2021\nBIP, real;3,4;−1,5\nExporte, real;5,0;4,0\nBIP-Deflator;2,0;2,5\n",
     "under GDP": ",2020,2021\nGDP (volume; %),3.4,-1.5\nExports,5,4\nInvestment rate (%),20,21\nDeflator,2,2.5\n",
+    "plain, down": "year,GDP growth,export growth,inflation\n2020,3.4,5,2\n2021,-1.5,4,2.5\n",
+    "plain, across": ",2020,2021\nExports,5,4\nReal GDP growth,3.4,-1.5\nGDP deflator,2,2.5\n",
+    "joined words": "Year,RealGDPGrowth,RealExportsGrowth,GDPDeflator\n2020,3.4,5,2\n2021,-1.5,4,2.5\n",
+    "consumer prices alone": "%,2020,2021\nReal GDP,3.4,-1.5\nExports,5,4\nCPI inflation,2,2.5\nHICP,3,3\n",
+    "a budget": "Fiscal outlook\n%,2020,2021\nReal GDP,3.4,-1.5\nExports,5,4\nInvestment,9,9\nInflation,2,2.5\n",
+    "World Bank": """Data Source,World Development Indicators
+
+Country Name,Indicator Name,2020,2021
+Poland,GDP growth (annual %),3.4,-1.5
+Poland,"Inflation, GDP deflator (annual %)",2,2.5
+Poland,Exports of goods and services (annual % growth),5,4
+""",
+    "European Commission": """Main features of country forecast
+,2019,,Annual percentage change,
+,bn PLN,% GDP,2020,2021
+GDP,2288.5,100.0,3.4,-1.5
+Exports (goods and services),1217.5,53.2,5,4
+GNI (GDP deflator),2190,95.7,9,9
+GDP deflator,,,2,2.5
+""",
     "percent format": formatted_as_percent(),
 }
 
@@ -202,6 +222,71 @@ def test_amounts_come_before_rates_and_the_report_has_every_line():
     assert [row for row in range(1, 23) if f"file1, row {row}" not in places] == [3, 4]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "PLN million,2018,2019\nGDP,1,1000\n\nReal growth (%),2020,2021\nGDP,3.4,-1.5\nExports,5,4\nDeflator,2,2.5\n",
+        ',2019,2020,2021\n,Current prices PLN million,"Percentage changes, volume",\n'
+        "GDP,1000,3.4,-1.5\nExports,_,5,4\nGDP deflator,_,2,2.5\n",
+        ",ESA code,2019,2020,2021\n,,Level,rate of change,rate of change\n1. Real GDP,B1*g,,3.4,-1.5\n"
+        "2. Nominal GDP,B1g,1000,,\n3. Real exports,P.6,,5,4\n4. GDP deflator,,,2,2.5\n",
+    ],
+    ids=["blocks with other years", "OECD", "stability programme"],
+)
+def test_a_level_and_then_rates_in_one_sheet(content):
+    assert read(content)[0]["macro"] == close([{"year": 2019, "gdp": 1000}, *REAL])
+
+
+@pytest.mark.parametrize(
+    ("content", "asked", "basis", "codes"),
+    [
+        ("year,GDP growth,inflation\n2020,5,2\n", {}, "real_growth", ["real_growth_assumed"]),
+        ("year,GDP growth,inflation\n2020,5,2\n", {"basis": "growth"}, "growth", []),
+        ("year,Real GDP growth,CPI\n2020,5,2\n", {}, "real_growth", ["consumer_prices_used"]),
+        ("year,Real GDP growth,CPI\n2020,5,9\n", {"inflation": 2.0}, "real_growth", []),
+        ("year,GDP (PLN m),GDP growth,inflation\n2018,1000,,\n2019,1040,4,1\n2020,,5,2\n", {}, "growth", []),
+    ],
+)
+def test_a_customary_reading_is_announced_and_yields_to_evidence(content, asked, basis, codes):
+    found, report = read(content, **asked)
+    assert found["macro"][-1] == {"year": 2020, "basis": basis, "gdp": 5, "inflation": 2}
+    assert [notice.code for notice in report.warnings] == codes
+
+
+RATES = ",2019,2020,2021\nNominal GDP growth,4,5,5\n"
+AMOUNTS = ",2019,2020,2021\nGDP (PLN m),1000,1050,1100\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "jobs"),
+    [
+        (RATES + "Employment,1,2,-1\nUnemployment rate,5,5,5\nEmployment rate,70,70,70", [2, -1]),
+        (RATES + "Total employment (million persons),10,10.2,10.098", [2, -1]),
+        (RATES + "Employment (2019=100),100,102,100.98", [2, -1]),
+        (AMOUNTS + "Employment (thousands),500,510,505", [500, 510, 505]),
+        (AMOUNTS + "Employment (% change),1,2,-1", [4000, 4080, 4039.2]),
+        (AMOUNTS + "Employment (thousands),500,510,\n% change,1,2,-1", [500, 510, 504.9]),
+        (RATES + "Change in employment (thousands),50,60,70", [None, None]),
+        (RATES + "Employment,4.0,4.1,4.2", [None, None]),
+        (RATES + "CO2 emissions (%),1,2,3", [None, None]),
+    ],
+)
+def test_the_datasets_satellites_follow_each_rows_basis(content, jobs):
+    rows = read(content, satellites={"employment": 4000})[0]["macro"]
+    assert [row.get("satellites") for row in rows] == [one and pytest.approx({"employment": one}) for one in jobs]
+
+
+def test_uncertainty_is_read_as_it_stands():
+    rows = read(RATES + "Uncertainty (% of GDP),,0.05,1.5")[0]["macro"]
+    assert [row["uncertainty"] for row in rows] == [0.05, 1.5]
+
+
+def test_the_date_of_a_download_is_no_period():
+    summary = [["Summary", "", "x"], ["Last update of data:", "", "06/03/2026 23:00"]]
+    book = workbook({"Summary": summary, "Data": [["year", "Nominal GDP growth"], [2020, 3.4]]})
+    assert read(book)[0]["macro"] == [GROWTH]
+
+
 def test_a_forecast_on_a_revised_level_keeps_its_growth():
     found, report = read(ACCOUNTS, "PLN bn,2020,2021\nGDP,1.0,1.1\nExports,0.5,0.6\n")
     assert found["macro"][-1] == pytest.approx({"year": 2021, "gdp": 1155, "exports": 528})
@@ -250,17 +335,17 @@ GROWTH = {"year": 2020, "basis": "growth", "gdp": 3.4}
         ("year,gva\n2020,900\n", "link_year_missing", "link", False, {"year": 2020, "gva": 900}),
         ("year,Nominal GDP (%)\n2020,3.4\n2022,1\n", "gap_in_path", "horizon", 1, GROWTH),
         (
-            "year,Real GDP (%),CPI\n2020,3.4,2\n",
+            "year,Real GDP (%),PPI\n2020,3.4,2\n",
             "inflation_missing",
             "inflation",
             2.0,
             GROWTH | {"basis": "real_growth", "inflation": 2},
         ),
         (
-            "year,Real GDP (%),CPI\n2020,3.4,2\n",
+            "year,Real GDP (%),PPI\n2020,3.4,2\n",
             "inflation_missing",
             "line",
-            ["inflation=CPI"],
+            ["inflation=PPI"],
             GROWTH | {"basis": "real_growth", "inflation": 2},
         ),
         (

@@ -1,7 +1,7 @@
 """From uploaded accounts and forecasts to `horizon`, `macro`, `known` and `link`."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
@@ -12,12 +12,13 @@ from service.formats.files.report import Report
 from service.formats.files.sources import Opener, Source, open_sources
 from service.formats.panels.assumptions.branches import Branches
 from service.formats.panels.assumptions.choices import Choices
+from service.formats.panels.assumptions.extras import add_extras
 from service.formats.panels.assumptions.footing import Joined, join
 from service.formats.panels.assumptions.ledgers import Ledger, ledger_of
 from service.formats.panels.assumptions.measures import NATIONAL, Money, said_by
 from service.formats.panels.assumptions.path import Path, Row
 from service.formats.panels.assumptions.readings import Reading, place_of, read_table
-from service.formats.panels.assumptions.vocabulary import ANCHORS
+from service.formats.panels.assumptions.vocabulary import ANCHORS, is_extra
 from service.formats.panels.countries import CURRENCIES
 from service.formats.panels.cubes import choose_country, sheets_of
 from service.formats.panels.lines import Line
@@ -35,6 +36,7 @@ class LastTable:
     gva: float
     unit: str | None
     sectors: Sequence[Sector]
+    satellites: Mapping[str, float] = field(default_factory=dict)
 
 
 def read_assumptions(
@@ -49,9 +51,11 @@ def read_assumptions(
             raise InputError("line_not_found", detail, "/line")
     countries = list(dict.fromkeys(line.geo for own in lines for line in own if line.geo))
     national = CURRENCIES.get(choose_country(listing(report.files, 3), countries, options.geo, report) or "")
-    readings = [_readings(*pair, branches, choices, report) for pair in zip(sources, lines, strict=True)]
+    readings = [_readings(*pair, branches, table, choices, report) for pair in zip(sources, lines, strict=True)]
     ledgers = [
-        ledger_of(source.name, own, options.unit, national, table.year, report)
+        ledger_of(
+            source.name, [one for one in own if not is_extra(one.item)], options.unit, national, table.year, report
+        )
         for source, own in zip(sources, readings, strict=True)
     ]
     asked = said_by(options.unit or "").money
@@ -61,6 +65,8 @@ def read_assumptions(
     unit = _in_unit(joined, asked, options.unit) if linked else None
     ordered = sorted(ledgers, key=lambda one: one is not base)
     macro = Path(joined, ordered, choices.inflation, report).rows(table.year, linked, choices.horizon)
+    extras = [[one for one in own if is_extra(one.item)] for own in readings]
+    add_extras(macro, extras, table.satellites, table.year, report)
     end = macro[-1]["year"] if macro else table.year + (choices.horizon or 10_000)
     known = _known(joined, branches, range(table.year + 1, end + 1), not linked or "gva" in macro[0], report)
     horizon = max((row["year"] for row in macro + known), default=0) - table.year
@@ -101,10 +107,10 @@ def _lines(source: Source, options: ImportOptions, report: Report) -> list[Line]
 
 
 def _readings(
-    source: Source, lines: Sequence[Line], branches: Branches, choices: Choices, report: Report
+    source: Source, lines: Sequence[Line], branches: Branches, table: LastTable, choices: Choices, report: Report
 ) -> list[Reading]:
     tables = groupby(lines, lambda line: line.block)
-    readings = [one for _, own in tables for one in read_table(list(own), branches, choices, report)]
+    readings = [one for _, own in tables for one in read_table(list(own), branches, table.satellites, choices, report)]
     if readings:
         return readings
     fiscal = any("fiscal year" in one.message and source.name in one.places[0] for one in report.left_out)

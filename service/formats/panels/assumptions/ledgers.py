@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from service.errors import InputError, listing
 from service.formats.files.report import Report
 from service.formats.panels.assumptions.measures import NATIONAL, Money, said_by
-from service.formats.panels.assumptions.readings import SIGNED, Reading
-from service.formats.panels.assumptions.vocabulary import TOTALS
+from service.formats.panels.assumptions.readings import DERIVED, SIGNED, Reading, Years, growth_of
+from service.formats.panels.assumptions.vocabulary import CONSUMER_PRICES, TOTALS
 
-Years = dict[int, float]
 Rates = dict[tuple[str, str], dict[int, tuple[float, Reading]]]
 
 # The ways to make up a total, best first: items, and their signs.
@@ -23,8 +22,8 @@ _RECIPES: dict[str, list[dict[str, int]]] = {
         {"capital formation": 1, "gfcf": -1},
     ],
 }
-# What rounding can do to an amount, as a part of it; to a printed rate; and to a rate that is worked out.
-ROUNDING, _PRINTED, _DERIVED = 1e-3, 0.051, 0.3
+# What rounding can do to an amount, as a part of it, and to a printed rate.
+ROUNDING, _PRINTED = 1e-3, 0.051
 
 
 @dataclass
@@ -36,10 +35,6 @@ class Ledger:
     levels: dict[str, Years] = field(default_factory=dict)
     rates: Rates = field(default_factory=dict)
     branches: dict[tuple[str, str], Years] = field(default_factory=dict)
-
-
-def growth_of(levels: Years) -> Years:
-    return {year: 100 * (value / levels[year - 1] - 1) for year, value in levels.items() if levels.get(year - 1, 0) > 0}
 
 
 def ledger_of(
@@ -64,17 +59,17 @@ def ledger_of(
         rivals[item, one.branch, one.prices, "level" if one in amounts else "rate"].append(one)
     items: dict[str, dict[int, tuple[float, Reading]]] = {}
     for (item, branch, prices, kind), group in rivals.items():
-        best = min(one.rank for one in group)
-        group = _keep(group, [one.rank == best for one in group], "Another line gives this more plainly.", report)
+        # Indices of consumer prices differ, and any of them only stands in.
+        group = best_of(group, report)[: 1 if item == CONSUMER_PRICES else None]
         if kind == "rate":
-            stated = _agreed([(one, one.values) for one in group if one.form == "growth"], 0, _PRINTED)
+            stated = agreed([(one, one.values) for one in group if one.form == "growth"], 0, _PRINTED)
             others = [(one, growth_of(one.values)) for one in group if one.form != "growth"]
             others = [(one, {year: rates[year] for year in rates.keys() - stated.keys()}) for one, rates in others]
-            ledger.rates[item, prices or ""] = _agreed(others, 0, _DERIVED) | stated
+            ledger.rates[item, prices or ""] = agreed(others, 0, DERIVED) | stated
         elif branch:
-            ledger.branches[item, branch] = _taken(_agreed([(one, one.values) for one in group], ROUNDING, 0))
+            ledger.branches[item, branch] = _taken(agreed([(one, one.values) for one in group], ROUNDING, 0))
         else:
-            items[item] = _agreed([(one, one.values) for one in group], ROUNDING, 0)
+            items[item] = agreed([(one, one.values) for one in group], ROUNDING, 0)
     for total in TOTALS:
         if recipe := next((way for way in _RECIPES.get(total, [{total: 1}]) if way.keys() <= items.keys()), None):
             parts = [(sign, _taken(items[item])) for item, sign in recipe.items()]
@@ -84,6 +79,11 @@ def ledger_of(
                 terms = " ".join(f"{'+' if sign > 0 else '-'} {item}" for item, sign in recipe.items())
                 report.recognise(file, f"{total} = {terms[2:]}.")
     return ledger
+
+
+def best_of(rivals: Sequence[Reading], report: Report) -> list[Reading]:
+    best = min(one.rank for one in rivals)
+    return _keep(rivals, [one.rank == best for one in rivals], "Another line gives this more plainly.", report)
 
 
 def _taken(figures: dict[int, tuple[float, Reading]]) -> Years:
@@ -108,7 +108,7 @@ def _sure(readings: Sequence[Reading], report: Report) -> list[Reading]:
             covered[one.item, one.branch] |= one.values.keys()
     for one in readings:
         if (
-            one.item not in SIGNED
+            one.item not in (*SIGNED, CONSUMER_PRICES)
             and not (one.form and one.prices)
             and one.values.keys() - covered[one.item, one.branch]
         ):
@@ -144,7 +144,7 @@ def _in_one_currency(
     return _keep(readings, kept, f"Not in {chosen}, which is read. `unit` chooses another currency.", report)
 
 
-def _agreed(lines: Sequence[tuple[Reading, Years]], part: float, points: float) -> dict[int, tuple[float, Reading]]:
+def agreed(lines: Sequence[tuple[Reading, Years]], part: float, points: float) -> dict[int, tuple[float, Reading]]:
     figures: dict[int, tuple[float, Reading]] = {}
     for one, values in lines:
         for year, value in values.items():

@@ -23,6 +23,7 @@ _CODES = {
     r"\bpyp_(?=m)": "previous year prices _",
     r"\bpd\d\d_": "deflator index _",
     r"\bpd_pch_pre_": "deflator growth _",
+    r"\brgdp(?![a-z])": "real gdp",
     r"\bcon_ppch\w*": "contribution",
     r"\bpc_(gdp|tot|eu|ea)\w*": "share",
     r"\b\w*_hab\w*": "per head",
@@ -36,6 +37,8 @@ _CODES = {
     "&": " and ",
     r"= ?100\b": " is 100 ",
 }
+# Where the words of `RealGDPGrowth` meet.
+_JOINT = re.compile(r"(?<=[a-z]{3})(?=[A-Z])|(?<=GDP|GVA)(?=[A-Z][a-z])")
 _CURRENCIES = {code: code.lower() for code in {*CURRENCIES.values(), "BGN", "HRK"} - {"ALL"}} | {
     "PPS": r"pps|ppp|purchasing power \w+|international dollars?",
     NATIONAL: r"(units of )?(national|local|domestic) currency|nac|lcu|kr|kron[aeo]r?|crowns",
@@ -72,7 +75,7 @@ _FORMS = {
 }
 _PRICES = {
     "previous year": rf"{_BEFORE}( s|s)? prices|prices of the {_BEFORE}",
-    "deflator": r"(implicit )?(price )?(deflat[oe]u?rs?|deflatore)|price(?= index| change| growth)",
+    "deflator": r"(implicit )?(price )?(deflat[oe]u?rs?|deflatore)|(?<!consumer )price(?= index| change| growth)",
     "volume": rf"real(?! estate)( terms)?|volumes?( measures?| terms)?|chain(ed)?( linked)?|cvm"
     rf"|constant( {_YEAR})?( prices?)?|{_YEAR} (prices|reference levels)|prices of {_YEAR}"
     r"|reel|reale|realn\w+|preisbereinigt|ceny stale|fixed prices",
@@ -120,7 +123,7 @@ def _take(text: str, patterns: dict[Key, str]) -> tuple[list[Key], str]:
 
 @lru_cache(maxsize=8192)
 def said_by(text: str) -> Said:
-    words = folded(text[:400])
+    words = folded(_JOINT.sub(" ", text[:400]))
     for code, spelled in _CODES.items():
         words = re.sub(code, spelled, words)
     # A footnote's number may touch the name, and an amount's scale its currency.

@@ -7,8 +7,9 @@ from typing import Any
 from service.errors import InputError, Notice, listing
 from service.formats.files.report import Report
 from service.formats.panels.assumptions.footing import Joined
-from service.formats.panels.assumptions.ledgers import Ledger, growth_of
-from service.formats.panels.assumptions.vocabulary import ANCHORS, TOTALS
+from service.formats.panels.assumptions.ledgers import Ledger
+from service.formats.panels.assumptions.readings import growth_of
+from service.formats.panels.assumptions.vocabulary import ANCHORS, CONSUMER_PRICES, TOTALS
 
 Row = dict[str, Any]
 
@@ -97,6 +98,9 @@ class Path:
         nominal = self._rates("current", year, given)
         real = self._rates("volume", year, {*given, *nominal})
         inflation = self._deflator(year, sorted(ANCHORS, key=lambda total: total not in {*given, *nominal, *real}))
+        if inflation is None and real and (inflation := self._rate(CONSUMER_PRICES, "deflator", year)) is not None:
+            message = "Consumer prices stand in where no file gives the deflator of GDP. Add it, or set `inflation`."
+            self._report.warn(Notice("consumer_prices_used", message))
         if inflation is None and real:
             if not (given.keys() | nominal.keys()) & set(ANCHORS):
                 self._without_inflation(year)
@@ -137,7 +141,7 @@ class Path:
         )
         detail = (
             f"{reading.place} gives growth in volume for {year}, but no file gives that year's deflator of GDP or GVA. "
-            "Add one, set `inflation` to a yearly percentage, or name a line to stand in, as in `line` `inflation=CPI`."
+            "Add one, set `inflation` to a yearly percentage, or name one in `line`, as in `inflation=row 7`."
         )
         if not any(
             year - 1 in levels and year + 1 not in ledger.rates[reading.item, "volume"]

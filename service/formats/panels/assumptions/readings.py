@@ -1,18 +1,21 @@
 """A file's lines as readings: what each is about, how it is measured, and its figures by year."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from statistics import median
 
+from service.economy.tables import SATELLITE
 from service.errors import InputError, Notice
 from service.formats.files.report import Report
 from service.formats.panels.assumptions.branches import Branches
 from service.formats.panels.assumptions.choices import Choices
 from service.formats.panels.assumptions.measures import Money, Said, said_by
 from service.formats.panels.assumptions.subjects import Subject, subjects
-from service.formats.panels.assumptions.vocabulary import ANCHORS
+from service.formats.panels.assumptions.vocabulary import ANCHORS, CONSUMER_PRICES, UNCERTAINTY, is_extra
 from service.formats.panels.lines import Line
+
+Years = dict[int, float]
 
 SIGNED = ("inventories", "stocks", "valuables")
 _BASES = {"level": ("level", "current"), "growth": ("growth", "current"), "real_growth": ("growth", "volume")}
@@ -21,10 +24,13 @@ _UNUSABLE = {
     "contribution": "A contribution to growth, or a difference in points.",
     "share": "A share of a total.",
     "quarterly": "Not the growth of a whole year on the one before.",
+    "change": "A change in amounts, not in percent.",
     "previous year": "At the previous year's prices.",
 }
 # No total grows by more percent a year for long, and a yearly rate is seldom under the smaller figure throughout.
 _FASTEST, _FAST, _SLOW = 300.0, 60.0, 0.2
+# What rounding can do to a rate that is worked out, in points.
+DERIVED = 0.3
 
 
 @dataclass(eq=False)
@@ -41,7 +47,7 @@ class Reading:
     prices: str | None
     money: Money
     rank: int
-    values: dict[int, float] = field(default_factory=dict)
+    values: Years = field(default_factory=dict)
     used: bool = False
     passed_over: bool = False
 
@@ -50,11 +56,16 @@ class Reading:
         return place_of(self.line)
 
     def __str__(self) -> str:
+        if self.item == UNCERTAINTY:
+            return "uncertainty, in percent of GVA"
+        form = {"growth": "percent growth", "index": "an index"}.get(self.form or "", str(self.money) or "amounts")
+        if is_extra(self.item):
+            return f"{self.item.removeprefix(SATELLITE)}: {form}"
         what = f"{self.item} of branch {self.branch}" if self.branch else self.item
         if self.prices == "deflator":
-            return f"inflation, from {'an index' if self.form == 'index' else 'percent changes'}"
+            source = f"{CONSUMER_PRICES} as " * (self.item == CONSUMER_PRICES)
+            return f"inflation, from {source}{'an index' if self.form == 'index' else 'percent changes'}"
         prices = "in volume" if self.prices == "volume" else "at current prices"
-        form = {"growth": "percent growth", "index": "an index"}.get(self.form or "", str(self.money) or "amounts")
         return f"{what}: {form} {prices}"
 
 
@@ -62,9 +73,11 @@ def place_of(line: Line) -> str:
     return f"{line.place} ({line.name[:120]})"
 
 
-def read_table(lines: Sequence[Line], branches: Branches, choices: Choices, report: Report) -> list[Reading]:
+def read_table(
+    lines: Sequence[Line], branches: Branches, satellites: Collection[str], choices: Choices, report: Report
+) -> list[Reading]:
     readings = []
-    for line, subject in zip(lines, subjects(lines, branches, choices), strict=True):
+    for line, subject in zip(lines, subjects(lines, branches, satellites, choices), strict=True):
         picks = [pick for pick in choices.picks if pick.matches(line)]
         named = next((pick for pick in picks if pick.total), None)
         subject = Subject(named.total) if named else subject
@@ -80,8 +93,12 @@ def read_table(lines: Sequence[Line], branches: Branches, choices: Choices, repo
         form = "per head" if _per_head(line) else form
         if named and named.basis:
             form, prices = _BASES[named.basis]
-        if subject.item == "inflation":
+        if subject.item in ("inflation", CONSUMER_PRICES):
             form, prices = form if form in ("index", "chain") else "growth", "deflator"
+        if subject.item == UNCERTAINTY:
+            form, prices = None, None
+        elif is_extra(subject.item):
+            form, prices = "change" if any(said_by(one.text).form == "mixed" for one in line.labels) else form, None
         if why := _unusable(subject, form, prices):
             report.leave_out(place_of(line), why)
             continue
@@ -93,17 +110,23 @@ def read_table(lines: Sequence[Line], branches: Branches, choices: Choices, repo
             readings.append(reading)
         else:
             report.leave_out(place_of(line), "It has no figures.")
-    _settle(readings, choices)
+    _settle([one for one in readings if not is_extra(one.item)], choices, report)
+    rates = [one for one in readings if one.form == "growth" and one.money.scale is None]
+    _settle_fractions(rates, choices)
     return readings
 
 
 def _layers(line: Line, subject: Subject) -> list[Said]:
     """What is said of the line, nearest first."""
-    own = [text for role, text in reversed((*subject.parent, *line.labels)) if role not in ("geo", "nace", "frequency")]
+    own = [
+        "nominal growth" if (role, text) == ("basis", "growth") else text
+        for role, text in reversed((*subject.parent, *line.labels))
+        if role not in ("geo", "nace", "frequency")
+    ]
     context = line.context
     near, earlier = list(map(said_by, (*own, *context.headings))), list(map(said_by, context.earlier))
     # A deflator is no share or amount, whatever section came before its own.
-    if any(said.prices == "deflator" for said in near) or subject.item == "inflation":
+    if any(said.prices == "deflator" for said in near) or subject.item in ("inflation", CONSUMER_PRICES):
         near, earlier = (
             [said for said in near if said.form not in ("share", "contribution") or said in near[: len(own)]],
             [],
@@ -147,7 +170,7 @@ def _unusable(subject: Subject, form: str | None, prices: str | None) -> str | N
         return "Inventories count only as an amount at current prices."
     if subject.item == "output" and not subject.branch:
         return "Total output, which follows from the projection."
-    if prices == "deflator" and subject.item not in (*ANCHORS, "inflation"):
+    if prices == "deflator" and subject.item not in (*ANCHORS, "inflation", CONSUMER_PRICES):
         return "A deflator other than that of GDP or GVA."
     return None
 
@@ -168,45 +191,76 @@ def _fill(reading: Reading) -> None:
         reading.form, reading.values = "growth", {year: value - 100 for year, value in reading.values.items()}
 
 
+def growth_of(levels: Years) -> Years:
+    return {year: 100 * (value / levels[year - 1] - 1) for year, value in levels.items() if levels.get(year - 1, 0) > 0}
+
+
 def _size(reading: Reading) -> float:
     return median(map(abs, reading.values.values()))
 
 
-def _settle(readings: Sequence[Reading], choices: Choices) -> None:
-    """Where words are silent, go by the size of the figures, the lines above, and last by `basis`."""
-    amounts = [_size(one) for one in readings if one.item in (*ANCHORS, "output") and one.form in (None, "level")]
+def _settle(readings: Sequence[Reading], choices: Choices, report: Report) -> None:
+    """Where words are silent, go by the size of the figures, then by the table's GDP, and last by `basis`."""
+    figures = [one for one in readings if one.prices != "deflator"]
+    amounts = [_size(one) for one in figures if one.item in (*ANCHORS, "output") and one.form in (None, "level")]
     whole = max((size for size in amounts if size > _FASTEST), default=0.0)
-    above: set[str] = set()
     for one in readings:
-        size, values = _size(one), one.values.values()
-        indexed = 100 in values or (min(values) > 80 and max(values) < 130 and not whole)
-        if one.prices == "deflator":
-            one.form = one.form if one.form and one.rank == -2 and size <= _FASTEST else _deflator_form(one, size)
-            continue
-        if one.form == "growth" and size > _FAST and one.rank > -2:
-            one.form = "level" if size > _FASTEST and one.prices != "volume" else None
-        elif one.form is None and (one.branch or not indexed):
-            part = whole and (one.branch or one.item in SIGNED or size > 0.02 * whole)
-            plain = one.branch and one.line.labels[-1].text.lower() == one.item
-            one.form = "level" if size > _FAST or part or plain else None
-            if not (one.form or one.branch or one.item in (*ANCHORS, *SIGNED)) and above and not amounts:
-                one.form = "growth"
-        if one.prices is None and one.form == "level":
-            one.prices = "current"
-        elif one.prices is None and one.form == "growth" and one.item not in ANCHORS and len(above) == 1:
-            one.prices = next(iter(above))
-        elif one.prices in ("current", "volume") and one.form == "growth" and one.item in ANCHORS:
-            above.add(one.prices)
+        one.form = _deflator_form(one, _size(one)) if one.prices == "deflator" else _form_by_size(one, whole)
+        one.prices = one.prices or ("current" if one.form == "level" else None)
+    rates = [one for one in figures if one.item in ANCHORS and one.form == "growth" and not one.branch]
+    for one in () if choices.basis else [one for one in rates if one.prices is None]:
+        one.prices = _prices_of_growth(one, readings, choices, report)
+    for at, one in enumerate(figures):
+        leading = [other for other in figures[:at] if other in rates] or rates
+        kinds = {other.prices for other in leading} - {None, "mixed"}
+        if one.item not in (*ANCHORS, *SIGNED) and not one.branch and kinds:
+            one.form = one.form or ("growth" if _size(one) <= _FAST and (whole or not amounts) else None)
+            one.prices = one.prices or (kinds.pop() if one.form == "growth" and len(kinds) == 1 else None)
+    for one in figures:
         one.prices = None if one.prices == "mixed" else one.prices
         if choices.basis and None in (one.form, one.prices):
             form, prices = _BASES[choices.basis]
-            if one.form is None and (form == "level" or (size <= _FAST and one.item not in SIGNED and not one.branch)):
-                one.form = form
+            may_be_rate = _size(one) <= _FAST and one.item not in SIGNED and not one.branch
+            one.form = one.form or (form if form == "level" or may_be_rate else None)
             one.prices = one.prices or (prices if one.form == form or form != "level" else None)
-    _settle_fractions([one for one in readings if one.form == "growth" and one.money.scale is None], choices)
+
+
+def _form_by_size(one: Reading, whole: float) -> str | None:
+    """`whole` is the table's GDP, or 0 if it has none in amounts."""
+    size, values = _size(one), one.values.values()
+    if one.form == "growth" and size > _FAST and one.rank > -2:
+        return "level" if size > _FASTEST and one.prices != "volume" else None
+    indexed = 100 in values or (min(values) > 80 and max(values) < 130 and not whole)
+    if one.form or (indexed and not one.branch):
+        return one.form
+    part = whole and (one.branch or one.item in SIGNED or size > 0.02 * whole)
+    plain = one.branch and one.line.labels[-1].text.lower() == one.item
+    return "level" if size > _FAST or part or plain else None
+
+
+def _prices_of_growth(one: Reading, readings: Sequence[Reading], choices: Choices, report: Report) -> str | None:
+    """Plain "GDP growth" is nominal if the table's amounts grow so. Otherwise, beside inflation, it is real."""
+    others = [other for other in readings if other.item == one.item and not other.branch and other is not one]
+    if any(other.prices == "volume" for other in others):
+        return None
+    for other in (other for other in others if other.prices == "current"):
+        nominal = other.values if other.form == "growth" else growth_of(other.values)
+        gaps = [abs(rate - one.values[year]) for year, rate in nominal.items() if year in one.values]
+        if gaps and median(gaps) <= DERIVED:
+            return "current"
+    if choices.inflation is None and not any(other.prices == "deflator" for other in readings):
+        return None
+    message = (
+        f"{one.place} is read as growth in volume, because inflation is given too. "
+        "If it is at current prices, set `basis` to `growth`."
+    )
+    report.warn(Notice("real_growth_assumed", message))
+    return "volume"
 
 
 def _deflator_form(reading: Reading, size: float) -> str | None:
+    if reading.form and reading.rank == -2 and size <= _FASTEST:
+        return reading.form
     if reading.form == "growth":
         return None if min(reading.values.values()) > 90 else "growth"
     if size > _FAST:
@@ -219,6 +273,8 @@ def _settle_fractions(rates: Sequence[Reading], choices: Choices) -> None:
     """0.034 may be 3.4%."""
     largest = {one: max(map(abs, one.values.values())) for one in rates}
     small = [one for one in rates if 0 < largest[one] < _SLOW]
+    # Employment may well grow by 0.05%.
+    small = small if len(small) == len(rates) else [one for one in small if not is_extra(one.item)]
     precise = [one for one in small if any(abs(value - round(value, 1)) > 1e-9 for value in one.values.values())]
     if choices.rates == "fraction":
         for one in (one for one in rates if largest[one] < 1):

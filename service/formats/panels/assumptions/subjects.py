@@ -1,14 +1,26 @@
 """What a line is about: a total, a branch, or something that a projection has no use for."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from service.formats.files.sheets import folded
 from service.formats.panels.assumptions.branches import Branches
 from service.formats.panels.assumptions.choices import Choices
 from service.formats.panels.assumptions.measures import said_by
-from service.formats.panels.assumptions.vocabulary import ANCHORS, FIELDS, coded, decoy, is_filler, named
+from service.formats.panels.assumptions.vocabulary import (
+    ANCHORS,
+    CONSUMER_PRICES,
+    FIELDS,
+    PRICES,
+    PUBLIC_FINANCE,
+    coded,
+    decoys,
+    extra_named,
+    is_extra,
+    is_filler,
+    named,
+)
 from service.formats.panels.countries import is_country
 from service.formats.panels.lines import Label, Line
 
@@ -31,9 +43,11 @@ class Subject:
     parent: tuple[Label, ...] = ()
 
 
-def subjects(lines: Sequence[Line], branches: Branches, choices: Choices) -> Iterator[Subject]:
+def subjects(
+    lines: Sequence[Line], branches: Branches, satellites: Collection[str], choices: Choices
+) -> Iterator[Subject]:
     """For the lines of one table. One that only says `% change` continues the last line that had a name."""
-    own = [_own(line, branches) for line in lines]
+    own = [_extra(line, satellites) or _own(line, branches) for line in lines]
     items = {subject.item for subject in own if subject and not subject.branch}
     by_branch = "gva" if items & {"gva", "net_taxes"} and not items & {"gfcf", "exports", "output"} else None
     last: tuple[Line, Subject] | None = None
@@ -53,12 +67,31 @@ def subjects(lines: Sequence[Line], branches: Branches, choices: Choices) -> Ite
                 under = "gva" if last and last[1].item == "gva" else by_branch
                 subject = _of_branch(line, subject, choices.branches, under)
             last, above = (line, subject), subject.item or above
-        texts = [*(text for role, text in line.labels if role != "geo"), *line.context.headings]
-        reasons = [*map(decoy, texts), *(decoy(title, at_start=True) for title in line.context.titles)]
-        # GDP and its deflator are often repeated in a table of public finances or prices.
-        exempt = subject.item in ("gdp", "gva") or (subject.item == "government" and not subject.loose)
-        why = next((why for why in reasons if why and not (exempt and "public finance" in why)), None)
+        why = _why_not(line, subject)
         yield Subject(why=why) if why and (subject.item or subject.why == UNKNOWN) else subject
+
+
+def _why_not(line: Line, subject: Subject) -> str | None:
+    """What around the line says that it is not what its name suggests."""
+    texts = [*(text for role, text in line.labels if role != "geo"), *line.context.headings]
+    reasons = [why for text in texts for why in decoys(text)]
+    reasons += [why for title in line.context.titles for why in decoys(title, at_start=True)]
+    # A budget repeats the economy's totals, but its investment and taxes are the government's own.
+    harmless = [] if subject.item in (None, "gfcf", "net_taxes") or subject.branch else [PUBLIC_FINANCE]
+    if (subject.loose and subject.item not in (*ANCHORS, "inflation")) or is_extra(subject.item or ""):
+        harmless = []
+    if subject.item in (*ANCHORS, CONSUMER_PRICES):
+        harmless.append(PRICES)
+    return next((why for why in reasons if why not in harmless), None)
+
+
+def _extra(line: Line, satellites: Collection[str]) -> Subject | None:
+    texts = [text for role, text in line.labels if role not in ("geo", "frequency") and not is_country(text)]
+    worded = [text for text in texts if not _IDENTIFIER.fullmatch(text)]
+    for names in (texts, worded):
+        if item := extra_named([word for text in names for word in said_by(text).rest], satellites):
+            return Subject(item)
+    return None
 
 
 def _own(line: Line, branches: Branches) -> Subject | None:
@@ -78,9 +111,12 @@ def _own(line: Line, branches: Branches) -> Subject | None:
                 return Subject(
                     why="A part of a total, or a branch whose name is not known. Use NACE codes for branches."
                 )
-        elif role not in ("geo", "unit", "frequency") and not is_country(text):
+        elif role not in ("geo", "unit", "basis", "frequency") and not is_country(text):
             names.append(text)
     if codes := [code for text in names if (code := coded(text)[0]) and not branches.is_sector(text)]:
+        # Older tables give GDP the code of value added.
+        if codes[0] == "gva" and not branch and any(_name_of(text) == ("gdp", False) for text in names):
+            return Subject("gdp")
         return Subject() if codes[0] == "other" else Subject(codes[0], branch)
     pending: tuple[str, ...] = ()
     for text in reversed(names):
@@ -107,6 +143,10 @@ def _own(line: Line, branches: Branches) -> Subject | None:
     if whole:
         return _from_context(line)
     return None
+
+
+def _name_of(text: str) -> tuple[str, bool] | None:
+    return named(said_by(coded(text)[1]).rest)
 
 
 def _from_context(line: Line) -> Subject:

@@ -1,18 +1,21 @@
 """The names and ESA codes of the totals. A name must match whole, so "Exports of goods" is not exports."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
+from service.economy.tables import SATELLITE
 from service.formats.files.sheets import folded
+from service.formats.panels.assumptions.measures import said_by
 
 ANCHORS = ("gva", "gdp")
 TOTALS = (*ANCHORS, "household", "government", "gfcf", "inventories", "exports", "imports", "net_taxes")
 FIELDS = (*TOTALS, "inflation")
+CONSUMER_PRICES, UNCERTAINTY = "consumer prices", "uncertainty"
 
 # Besides the fields, the parts from which one can be made up, and `output`, which counts only for a branch.
 _CODES = {
     "gva": r"b1g",
-    "gdp": r"b1gq|b1gm|ngdp(r|rpch|d)?",
+    "gdp": r"b1gq|b1gm|b1\*g|ngdp(r|rpch|d)?",
     "household": r"p31?s14s15|p31?s1m",
     "households": r"p31?s14",
     "npish": r"p31?s15",
@@ -58,20 +61,27 @@ _NAMES = {
     "net_taxes": "net tax; net tax product; tax less subsidy product; tax product minus subsidy",
     "inflation": "inflation; inflation rate; inflation gdp; inflation gdp rate; inflacja",
     "output": "output; gross output",
+    CONSUMER_PRICES: "cpi; hicp; cpi inflation; hicp inflation; cpi inflation rate; consumer price; "
+    "consumer price inflation; inflation consumer price; harmonised consumer price; headline inflation",
 }
 _SINGULAR = {"inventories": "inventory", "taxes": "tax", "subsidies": "subsidy"}
+# Words that say how a satellite is counted.
+_COUNTED = {"person", "people", "number", "domestic", "concept", "dc", "lf", "emission", "kt", "mt", "tonne"}
 _FILLERS = {"total", "final", "general", "incl", "including"}
 
+PUBLIC_FINANCE, PRICES = "A figure of public finance.", "A price index other than the deflator."
 _DECOYS = {
     "An earlier forecast, or a difference from one.": r"(previous|earlier|last|old|prior) (\w+ )?(forecast|projection"
     r"|round|programme|report|estimate|update)s?|differences?|revisions?"
     r"|changes? (since|from) (?!(the )?prev|a year)\w+",
-    "A figure for the rest of the world.": r"world|global|euro ?(area|zone)|foreign (gdp|demand|econom\w+)|partners?"
+    "A figure for the rest of the world.": r"(world|global)(?! (economic (outlook|prospects)|development|bank))"
+    r"|euro ?(area|zone)|foreign (gdp|demand|econom\w+)|partners?"
     r"|(external|international) (environment|assumptions?|economy)",
     "An alternative to the main forecast.": r"(adverse|alternative|downside|upside|severe|pessimistic|optimistic)",
     "Potential output.": r"potential",
-    "A figure of public finance or of prices.": r"public finances?|government (finances?|accounts?|budget|sector)"
-    r"|fiscal(?! year)|budget\b(?! \d)|general government$|(consumer|producer) prices?|hicp|cpi",
+    PUBLIC_FINANCE: r"public finances?|government (finances?|accounts?|budget|sector)"
+    r"|fiscal(?! year)|budget\b(?! \d)|general government$",
+    PRICES: r"(consumer|producer) prices?|hicp|cpi",
 }
 
 
@@ -96,6 +106,20 @@ def named(words: Sequence[str]) -> tuple[str, bool] | None:
     return _BY_NAME.get(key)
 
 
+def extra_named(words: Sequence[str], satellites: Collection[str]) -> str | None:
+    """`uncertainty`, or one of the dataset's satellites after the prefix `SATELLITE`."""
+    key = _key(words)
+    if key - set(ANCHORS) == {UNCERTAINTY}:
+        return UNCERTAINTY
+    key = _key(["employment" if word in ("employed", "emp") else word for word in key]) - _COUNTED
+    names = (name for name in satellites if key and key == _key(said_by(name).rest) - _COUNTED)
+    return next((SATELLITE + name for name in names), None)
+
+
+def is_extra(item: str) -> bool:
+    return item == UNCERTAINTY or item.startswith(SATELLITE)
+
+
 def is_filler(words: Sequence[str]) -> bool:
     return not _key(words)
 
@@ -110,11 +134,11 @@ def coded(text: str) -> tuple[str | None, str]:
         code, rest = bracketed[2], bracketed[1]
     else:
         return None, text
-    code = re.sub(r"[\W_]", "", code)
+    code = re.sub(r"[^a-z\d*]", "", code).rstrip("*")
     return next((item for item, pattern in _CODES.items() if re.fullmatch(pattern, code)), "other") or None, rest
 
 
-def decoy(text: str, *, at_start: bool = False) -> str | None:
+def decoys(text: str, *, at_start: bool = False) -> list[str]:
     """Why figures under these words are not the economy's own path."""
-    look = re.match if at_start else re.search
-    return next((why for why, pattern in _DECOYS.items() if look(rf"\b(?:{pattern})\b", folded(text))), None)
+    look, words = re.match if at_start else re.search, folded(text)
+    return [why for why, pattern in _DECOYS.items() if look(rf"\b(?:{pattern})\b", words)]
