@@ -31,7 +31,7 @@ def lines_across(page: Page, axis: Axis) -> Iterator[Line]:
         if dated and (found := across_at(cells[row], row)):
             own, header = cells[row][found.column :], cells[axis.header][found.column :]
             stands_apart = not any(cells[row][: found.column]) or not any(cells[row - 1])
-            if own == header or _in_order(own, 2 if stands_apart else 3):
+            if own == header or _follows(own, header, 2 if stands_apart else 3):
                 axes.append(found)
     tops = [_top(page, one) for one in axes]
     for row in range(tops[0][0]):
@@ -40,10 +40,14 @@ def lines_across(page: Page, axis: Axis) -> Iterator[Line]:
         yield from _table(page, one, top, end)
 
 
-def _in_order(row: list[Cell], fewest: int) -> bool:
-    """Figures near 2000 can pass for years, but seldom for consecutive ones."""
-    years = [int(label(cell)[:4]) for cell in row if is_period(cell) and label(cell)[:4].isdecimal()]
-    return len(years) >= fewest and all(later - year == 1 for year, later in pairwise(years))
+def _follows(row: list[Cell], header: list[Cell], fewest: int) -> bool:
+    """Figures near 2000 can pass for years, but seldom for consecutive ones next to the header's."""
+    years, before = (
+        [int(label(cell)[:4]) for cell in cells if is_period(cell) and label(cell)[:4].isdecimal()]
+        for cells in (row, header)
+    )
+    near = any(abs(year - other) <= 5 for year in years for other in before)
+    return near and len(years) >= fewest and all(later - year == 1 for year, later in pairwise(years))
 
 
 def _top(page: Page, axis: Axis) -> list[int]:

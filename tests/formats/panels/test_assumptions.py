@@ -253,6 +253,16 @@ def test_a_customary_reading_is_announced_and_yields_to_evidence(content, asked,
     assert [notice.code for notice in report.warnings] == codes
 
 
+def test_an_unlabelled_share_is_not_taken_for_growth():
+    with pytest.raises(InputError, match=r"row 4 \(Investment\) does not say"):
+        read(",2020,2021\nReal GDP growth,3,3\nInflation,2,2\nInvestment,21,21.5\n")
+
+
+def test_amounts_that_look_like_other_years_start_no_table():
+    rows = read("PLN m,2019,2020,2021\nGDP,4000,4100,4200\nExports,1999,2000,2001\n")[0]["macro"]
+    assert [row["exports"] for row in rows] == [1999, 2000, 2001]
+
+
 RATES = ",2019,2020,2021\nNominal GDP growth,4,5,5\n"
 AMOUNTS = ",2019,2020,2021\nGDP (PLN m),1000,1050,1100\n"
 

@@ -29,6 +29,8 @@ _UNUSABLE = {
 }
 # No total grows by more percent a year for long, and a yearly rate is seldom under the smaller figure throughout.
 _FASTEST, _FAST, _SLOW = 300.0, 60.0, 0.2
+# Unlabelled figures that run more points ahead of GDP's growth may be shares or billions.
+_AHEAD = 10.0
 # What rounding can do to a rate that is worked out, in points.
 DERIVED = 0.3
 
@@ -214,7 +216,8 @@ def _settle(readings: Sequence[Reading], choices: Choices, report: Report) -> No
         leading = [other for other in figures[:at] if other in rates] or rates
         kinds = {other.prices for other in leading} - {None, "mixed"}
         if one.item not in (*ANCHORS, *SIGNED) and not one.branch and kinds:
-            one.form = one.form or ("growth" if _size(one) <= _FAST and (whole or not amounts) else None)
+            like_gdp = _size(one) <= max(map(_size, leading)) + _AHEAD and (whole or not amounts)
+            one.form = one.form or ("growth" if like_gdp else None)
             one.prices = one.prices or (kinds.pop() if one.form == "growth" and len(kinds) == 1 else None)
     for one in figures:
         one.prices = None if one.prices == "mixed" else one.prices
