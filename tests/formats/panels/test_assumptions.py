@@ -414,3 +414,10 @@ def test_any_grid_is_read_or_refused(rows, header):
         assert error.pointer  # noqa: PT017
     else:
         assert found["macro"][0]["year"] == 2019
+
+
+def test_a_last_year_of_volumes_alone_ends_the_path_even_if_another_file_has_it():
+    volumes = '"Chain linked volumes, index 2019=100",2019,2020,2021\nGross value added,100,103,105\n'
+    found, report = read(ACCOUNTS, volumes)
+    assert [row["year"] for row in found["macro"]] == [2019, 2020]
+    assert [(notice.code, notice.year) for notice in report.warnings] == [("inflation_missing", 2021)]

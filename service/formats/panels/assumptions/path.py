@@ -145,7 +145,7 @@ class Path:
         )
         if not any(
             year - 1 in levels and year + 1 not in ledger.rates[reading.item, "volume"]
-            for levels in ledger.levels.values()
+            for levels in self._joined.levels.values()
         ):
             raise InputError("inflation_missing", detail, "/inflation")
         self._report.warn(Notice("inflation_missing", f"{detail} The path ends in {year - 1}.", year))
