@@ -1,10 +1,10 @@
-"""The `analysis` job, and the choice of model that it shares with `impact`."""
+"""The `analysis` job, and the choice of model that it shares with `impact` and `scenario`."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from api_schemas.common import Flag, Number, Response
+from api_schemas.common import Flag, JobRequest, Number, Response
 from api_schemas.figures import BySector, Money, OwnUnit, Percent, Share
 from api_schemas.years import EconomyResult, YearRequest
 
@@ -13,10 +13,7 @@ ModelType = Literal["I", "II"]
 Values = BySector[float | None]
 
 
-class ModelRequest(YearRequest):
-    flows: Flows = "total"
-    """`total` treats imported inputs as made at home, which overstates effects at home. `domestic` takes them out by
-    each product's import share, and needs `imports`."""
+class ModelChoice(JobRequest):
     type: ModelType = "I"
     """`II` adds what households buy from their wages, and needs `wages` and `household`."""
     propensity_to_consume: Annotated[Number, Field(ge=0, le=10)] | None = None
@@ -27,6 +24,12 @@ class ModelRequest(YearRequest):
         if self.propensity_to_consume is not None and self.type == "I":
             raise ValueError('propensity_to_consume applies only with "type": "II"')
         return self
+
+
+class ModelRequest(ModelChoice, YearRequest):
+    flows: Flows = "total"
+    """`total` treats imported inputs as made at home, which overstates effects at home. `domestic` takes them out by
+    each product's import share, and needs `imports`."""
 
 
 class ModelResult(EconomyResult):

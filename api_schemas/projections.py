@@ -10,6 +10,7 @@ from api_schemas.assumptions import MacroYear as MacroYear
 from api_schemas.common import Integer, JobRequest, Name, Notice, Number, Request, Response
 from api_schemas.figures import BySector, Meaning, Money, OwnUnit, Percent, Ratio, Share
 from api_schemas.forecasters import Averaging, FittedModel, Forecasters, ForecastMethod, LsvarMethod
+from api_schemas.scenarios import Scenario
 
 
 class AutoMethod(Request):
@@ -119,9 +120,9 @@ class Causes(Response):
     """Each cause's part of the change in a share since the last table. A sector's parts add up to its change."""
 
     gva_share: Annotated[dict[str, BySector[float]], Meaning(axis="cause")]
-    """`trend`, `cycle`, `margins`, each national total that is given, and `known`."""
+    """`trend`, `cycle`, `margins`, each national total that is given, `known`, and a `scenario`."""
     output_share: Annotated[dict[str, BySector[float]], Meaning(axis="cause")]
-    """`trend`, `cycle`, `margins`, the sector's own `value_added`, that of `other_sectors`, and `known`."""
+    """`trend`, `cycle`, `margins`, the sector's `value_added`, that of `other_sectors`, `known`, and a `scenario`."""
 
 
 class Demand(Response):
@@ -140,7 +141,7 @@ class Demand(Response):
     """0 unless the tables give them."""
     discrepancy: BySector[float]
     """Final output that the totals do not explain: the last table's own imbalance, and what the totals miss GVA by,
-    spread by the size of each product's final uses."""
+    spread by the size of each product's final uses. In a scenario it also holds changes that name no final use."""
 
 
 class ProjectedYear(Response):
@@ -238,6 +239,9 @@ class ProjectionResult(Response):
     """How `macro` was understood. With `link` it starts in the base year."""
     warnings: list[Notice]
     provenance: Provenance
+    baseline_id: str | None = None
+    """Of a scenario: the projection that it changes. `models`, `path` and `provenance` are that projection's."""
+    scenario: Scenario | None = None
 
 
 if TYPE_CHECKING:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, Unpack
 
+from api_schemas.analysis import ModelType
 from api_schemas.assumptions import Link
 from api_schemas.backtest import Given
 from api_schemas.client import _bodies
@@ -11,13 +12,21 @@ from api_schemas.client._jobs import JobCalls, Waiting
 from api_schemas.client._results import Backtest, Forecast, Projection
 from api_schemas.client._transport import route
 from api_schemas.common import Request
+from api_schemas.comparisons import Comparison
 from api_schemas.jobs import ProjectionSummary
 from api_schemas.projections import ProjectedTable, Solution
+from api_schemas.scenarios import Change
 
 Method = str | Mapping[str, Any] | Request
 Linking = Link | Mapping[str, Any] | str | bool | None
 
 _COLLECTIONS = {"job": "jobs", "projection": "projections", "dataset": "datasets", "series": "series"}
+
+
+def _ids(projections: Sequence[str | Projection]) -> str:
+    if isinstance(projections, str):
+        raise TypeError("Give the projections or their ids as a list.")
+    return ",".join(each if isinstance(each, str) else each.id for each in projections)
 
 
 class Client(JobCalls):
@@ -71,6 +80,39 @@ class Client(JobCalls):
         )
         path = route("projections", projection_id, "solve")
         return Solution.model_validate(self._transport.json("POST", path, json=body, repeatable=True))
+
+    def scenario(
+        self,
+        baseline_id: str,
+        changes: Sequence[Change | Mapping[str, Any]],
+        *,
+        name: str | None = None,
+        type: ModelType | None = None,
+        propensity_to_consume: float | None = None,
+        **waiting: Unpack[Waiting],
+    ) -> Projection:
+        """A stored projection after `changes` in demand, output or technology. The result is stored too."""
+        body = given(
+            baseline_id=baseline_id, changes=changes, name=name, type=type, propensity_to_consume=propensity_to_consume
+        )
+        scenario: Projection = self._run("scenario", plain(body), **waiting)
+        return scenario
+
+    def compare(self, projections: Sequence[str | Projection], *, scheme: str | None = None) -> Comparison:
+        """Two to eight projections or scenarios, or their ids, set against the first."""
+        params = given(projections=_ids(projections), scheme=scheme)
+        return Comparison.model_validate(self._transport.json("GET", route("comparisons"), params=params))
+
+    def export_comparison(
+        self,
+        projections: Sequence[str | Projection],
+        format: Literal["csv", "xlsx", "html"] = "csv",
+        *,
+        scheme: str | None = None,
+    ) -> bytes:
+        """The content of `compare` as a tidy CSV file, a workbook or a report."""
+        params = given(projections=_ids(projections), format=format, scheme=scheme)
+        return self._transport.send("GET", route("comparisons"), params=params).content
 
     def get_projection(self, projection_id: str, *, scheme: str | None = None) -> Projection:
         """A `scheme` such as `nace-a10` sums it to fewer sectors, as it does a table, an export or a report."""

@@ -22,6 +22,7 @@ from api_schemas.impact import ImpactRequest, ImpactResult
 from api_schemas.jobs import Job, JobSummary, Status
 from api_schemas.projections import ProjectionRequest
 from api_schemas.ras import RasRequest, RasResult
+from api_schemas.scenarios import ScenarioRequest
 from api_schemas.solver import SolverRequest, SolverResult
 from api_schemas.volumes import VolumesRequest, VolumesResult
 
@@ -30,6 +31,7 @@ Progress = Callable[[AnyJob], object]
 
 _KINDS: dict[str, tuple[type[Request], type[Response]]] = {
     "projection": (ProjectionRequest, Projection),
+    "scenario": (ScenarioRequest, Projection),
     "backtest": (BacktestRequest, Backtest),
     "forecast": (ForecastRequest, Forecast),
     "lsvar": (LsvarRequest, Forecast),
@@ -74,7 +76,7 @@ def _prefer(deadline: float) -> dict[str, str]:
 
 class JobCalls(DataCalls):
     @overload
-    def run(self, request: ProjectionRequest, **waiting: Unpack[Waiting]) -> Projection: ...
+    def run(self, request: ProjectionRequest | ScenarioRequest, **waiting: Unpack[Waiting]) -> Projection: ...
     @overload
     def run(self, request: BacktestRequest, **waiting: Unpack[Waiting]) -> Backtest: ...
     @overload

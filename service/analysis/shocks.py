@@ -12,7 +12,7 @@ import numpy as np
 
 from service.analysis.static_model import StaticModel, require_fields
 from service.arrays import Array, Mask, array_record, beyond_rounding, ratio
-from service.economy.tables import FINAL_USES
+from service.economy.tables import FINAL_USES, Table
 from service.errors import InputError, listing
 
 _BASES = {"final_demand": FINAL_USES, "output": (), "cost": ("value_added", "wages")}
@@ -43,14 +43,17 @@ class Amounts:
     applied: list[tuple[float | None, float]]
 
 
+def require_sector(code: str, codes: Sequence[str], pointer: str) -> None:
+    if code not in codes:
+        raise InputError("unknown_sector", f"There is no sector {code}. The codes are {listing(codes, 20)}.", pointer)
+
+
 def check_shocks(shocks: Sequence[Shock], codes: Sequence[str], held: Collection[str], year: int) -> None:
     """Refuse what needs no numbers to refuse. `held` names the fields of that year's table."""
-    known, moved = set(codes), dict[str, str]()
+    moved = dict[str, str]()
     for shock in shocks:
         at = shock.pointer
-        if shock.sector not in known:
-            detail = f"There is no sector {shock.sector}. The codes are {listing(codes, 20)}."
-            raise InputError("unknown_sector", detail, f"{at}/sector")
+        require_sector(shock.sector, codes, f"{at}/sector")
         if shock.of is not None and (shock.unit == "amount" or shock.of not in _BASES[shock.kind]):
             detail = (
                 f"`of` names the base of a percent: {listing(FINAL_USES)} for `final_demand`, and value_added or "
@@ -66,6 +69,17 @@ def check_shocks(shocks: Sequence[Shock], codes: Sequence[str], held: Collection
             moved[shock.sector] = shock.kind
 
 
+def _gross(table: Table) -> Array:
+    return table.final_output + (0.0 if table.imports is None else table.imports)
+
+
+def untaxed_part(table: Table) -> Array:
+    """The part (n,) of each product's final uses that is left after net taxes."""
+    gross = _gross(table)
+    taxed = gross + (0.0 if table.net_taxes is None else table.net_taxes)
+    return np.where(beyond_rounding(np.minimum(gross, taxed), table.output) > 0, ratio(gross, taxed), 1.0)
+
+
 def final_demand(model: StaticModel, use: str | None) -> Array:
     """What a percent of final demand is taken of: all final uses or one `use`, less net taxes. Shape (n,).
 
@@ -73,12 +87,9 @@ def final_demand(model: StaticModel, use: str | None) -> Array:
     added back. On domestic flows only the part made at home counts.
     """
     table = model.table
-    gross = table.final_output + (0.0 if table.imports is None else table.imports)
     if use is None:
-        return np.asarray(table.output - model.coefficients @ table.output) if model.domestic else gross
-    taxed = gross + (0.0 if table.net_taxes is None else table.net_taxes)
-    untaxed = np.where(beyond_rounding(np.minimum(gross, taxed), table.output) > 0, ratio(gross, taxed), 1.0)
-    amounts = table.arrays()[use] * untaxed
+        return np.asarray(table.output - model.coefficients @ table.output) if model.domestic else _gross(table)
+    amounts = table.arrays()[use] * untaxed_part(table)
     if not model.domestic:
         return amounts
     return np.minimum(amounts, table.output) if use == "exports" else amounts * model.home_share

@@ -9,7 +9,9 @@ multipliers s'L say how much of it one unit of final demand calls for.
 """
 
 from collections.abc import Collection, Sequence
+from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -73,6 +75,15 @@ class StaticModel:
         """L, with households inside where the model is closed."""
         return self.leontief if self.households is None else closed_inverse(self.leontief, self.households)
 
+    def with_coefficients(self, coefficients: Array) -> Self:
+        """The same table, import shares and households under another A (n, n), imports included."""
+        changed = copy(self)
+        changed.coefficients = self.home_share[:, None] * coefficients
+        require_productive(changed.coefficients, self.codes)
+        for cached in ("leontief", "inverse"):
+            vars(changed).pop(cached, None)
+        return changed
+
     def per_output(self, amounts: Array) -> Array:
         return ratio(amounts, self.table.output)
 
@@ -81,7 +92,11 @@ class StaticModel:
         return np.where(self.empty, np.nan, per_output @ inverse)
 
     def households_spending(self, propensity: float | None) -> Households:
-        """Households spend `propensity` per unit of wages, by default what the table shows, on the table's basket."""
+        assert self.table.wages is not None
+        return Households(self.per_output(self.table.wages), self.home_share * self.basket(propensity))
+
+    def basket(self, propensity: float | None) -> Array:
+        """What households buy (n,) per unit of wages, imports included: `propensity`, or else what the table shows."""
         wages, basket = self.table.wages, self.table.household
         assert wages is not None
         assert basket is not None
@@ -89,8 +104,7 @@ class StaticModel:
             if not amounts.sum() > 0:
                 detail = f"`{name}` adds up to {amounts.sum():.6g} in {self.table.year}. Type II needs a positive sum."
                 raise InputError("no_households", detail, "/type")
-        scale = 1 / wages.sum() if propensity is None else propensity / basket.sum()
-        return Households(self.per_output(wages), self.home_share * basket * scale)
+        return np.asarray(basket * (1 / wages.sum() if propensity is None else propensity / basket.sum()))
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(Notice(code, message, self.table.year))

@@ -14,7 +14,18 @@ from service.api.middleware.observation import Observation
 from service.api.middleware.transfer import Transfer
 from service.api.pages import serve_pages
 from service.api.problems import answer_with_problems, documented
-from service.api.routes import aggregation, datasets, exports, health, imports, jobs, projections, reports, series
+from service.api.routes import (
+    aggregation,
+    comparisons,
+    datasets,
+    exports,
+    health,
+    imports,
+    jobs,
+    projections,
+    reports,
+    series,
+)
 from service.jobs.solving import FitCache
 from service.queue.embedded import EmbeddedQueue
 from service.queue.importing import Importer
@@ -67,7 +78,7 @@ def create_app(settings: Settings, database: Database, *, needs_key: bool = Fals
     app.add_middleware(Transfer, settings)
     app.add_middleware(Access, database, needs_key)
     app.add_middleware(Observation, metrics)
-    for resource in (jobs, projections, reports, exports, imports, datasets, aggregation, series):
+    for resource in (jobs, projections, comparisons, reports, exports, imports, datasets, aggregation, series):
         app.include_router(resource.router, prefix="/v1", responses=documented(401, 403, 422, 503))
     app.include_router(health.router)
     serve_docs(app)

@@ -7,7 +7,10 @@ from urllib.parse import quote
 
 from fastapi import Response
 
+from service.web.rendering import POLICY
+
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+MEDIA_TYPES = {"csv": "text/csv", "xlsx": XLSX}
 
 
 def downloads(*media_types: str) -> dict[str, Any]:
@@ -22,3 +25,15 @@ def download(content: bytes, media_type: str, file_name: str) -> Response:
     plain = re.sub(r"[^\w.-]+", "_", unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode())
     disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
     return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
+
+
+def exported(content: bytes, name: str, format: str) -> Response:
+    return download(content, MEDIA_TYPES[format], f"{name}.{format}")
+
+
+def report(page: str, name: str, *, as_file: bool) -> Response:
+    response = (
+        download(page.encode(), "text/html", f"{name}.html") if as_file else Response(page, media_type="text/html")
+    )
+    response.headers["Content-Security-Policy"] = POLICY
+    return response

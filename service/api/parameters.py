@@ -27,6 +27,7 @@ Filter = Annotated[str | None, Query(max_length=200, pattern=PRINTABLE, descript
 Limit = Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")]
 Cursor = Annotated[str | None, Query(pattern=r"^[0-9a-f]{1,64}$", description="The previous page's `next_cursor`.")]
 Cascade = Annotated[bool, Query(description="Also delete the results that use it, and cancel its unfinished jobs.")]
+Download = Annotated[bool, Query(description="Ask the browser to save the file instead of showing it.")]
 SummedTo = Annotated[Scheme | None, Query(description="Sum a projection to the sectors of this scheme.")]
 Prefer = Annotated[
     list[str] | None,

@@ -93,12 +93,16 @@ class Inputs:
         """The dataset's warnings that stay true of whatever is made from it."""
         return datasets.lasting_warnings(self._summary(dataset_id))
 
-    def projection(self, projection_id: str) -> dict[str, Any]:
+    def projection(self, projection_id: str, pointer: str = "/projection_id") -> dict[str, Any]:
         """The result of a projection that has succeeded."""
         if projection_id not in self._projections:
-            with self._reading("/projection_id") as connection:
+            with self._reading(pointer) as connection:
                 self._projections[projection_id] = orjson.loads(jobs.projection(connection, projection_id)["result"])
         return self._projections[projection_id]
+
+    def projection_request(self, projection_id: str) -> bytes:
+        with self._reading("/projection_id") as connection:
+            return bytes(jobs.projection(connection, projection_id)["request"])
 
     def matrices(self, job_id: str, key: str) -> dict[str, Array]:
         with self._reading("/year") as connection:

@@ -11,8 +11,8 @@ from sqlalchemy import Connection
 from service.arrays import Array, array_record
 from service.economy.leontief import leontief_inverse
 from service.economy.tables import Dataset
-from service.errors import NotFoundError
-from service.jobs.summed import Summing
+from service.errors import InputError, NotFoundError
+from service.jobs.summed import Summing, total_bounds
 from service.storage import datasets, jobs
 
 
@@ -21,11 +21,19 @@ def unit_factor(result: Mapping[str, Any]) -> float:
     return float(result["provenance"].get("unit_factor", 1.0))
 
 
+def refuse_scenario(result: Mapping[str, Any], way_out: str, pointer: str | None = None) -> None:
+    """For what only a baseline can do. `way_out` leads up to the words "its baseline"."""
+    if baseline_id := result.get("baseline_id"):
+        detail = f"This projection is a scenario, which has no fit of its own. {way_out} its baseline, {baseline_id}."
+        raise InputError("not_a_baseline", detail, pointer)
+
+
 def _year(
     connection: Connection, projection_id: str, entry: dict[str, Any], summing: Summing | None
-) -> tuple[dict[str, Any], Array]:
+) -> tuple[dict[str, Any], Array, Mapping[str, Array]]:
+    """The entry and its A, summed if asked, and the arrays as they are stored."""
     matrices = jobs.matrices(connection, projection_id, str(entry["year"]))
-    return summing.year(entry, matrices) if summing else (entry, matrices["coefficients"])
+    return *(summing.year(entry, matrices) if summing else (entry, matrices["coefficients"])), matrices
 
 
 def summed_result(connection: Connection, projection_id: str, scheme: str) -> dict[str, Any]:
@@ -42,7 +50,7 @@ def projected_table(connection: Connection, projection_id: str, year: int, schem
         detail = f"The projection covers {min(entries)} to {max(entries)}, not {year}. Ask for one of its years."
         raise NotFoundError("year_not_found", detail)
     summing = Summing.of(result, scheme) if scheme else None
-    entry, coefficients = _year(connection, projection_id, entries[year], summing)
+    entry, coefficients, _ = _year(connection, projection_id, entries[year], summing)
     return {**entry, "coefficients": coefficients, "leontief": leontief_inverse(coefficients)}
 
 
@@ -54,17 +62,31 @@ class StoredProjection:
     """
 
     id: str
+    name: str | None
     created_at: datetime
     result: dict[str, Any]
     dataset: Dataset
     dataset_unit: str | None
     dataset_warnings: list[dict[str, Any]]
     coefficients: dict[int, Array]
+    total_bounds: dict[int, dict[str, list[float]]]
+
+    @property
+    def kind(self) -> str:
+        return "scenario" if self.result.get("baseline_id") else "projection"
+
+    @property
+    def unit(self) -> str:
+        """Of the amounts, in words. Two projections whose units read the same can be compared."""
+        if self.dataset.unit:
+            return self.dataset.unit
+        factor = unit_factor(self.result)
+        return "the dataset's unit" if factor == 1 else f"the path's unit, {factor:.6g} to one of the dataset's"
 
     @property
     def title(self) -> str:
         """What its files are named after."""
-        return " ".join(filter(None, (self.dataset.name, self.result["provenance"].get("scheme"))))
+        return " ".join(filter(None, (self.name or self.dataset.name, self.result["provenance"].get("scheme"))))
 
 
 def stored_projection(connection: Connection, projection_id: str, scheme: str | None) -> StoredProjection:
@@ -72,17 +94,20 @@ def stored_projection(connection: Connection, projection_id: str, scheme: str | 
     result = orjson.loads(job["result"])
     summing = Summing.of(result, scheme) if scheme else None
     years = [_year(connection, projection_id, entry, summing) for entry in result["years"]]
+    bounds = {entry["year"]: total_bounds(entry, year[2]) for entry, year in zip(result["years"], years, strict=True)}
     summary = datasets.summary(connection, result["provenance"]["dataset_id"])
     dataset = datasets.load(connection, summary)
     if summing:
-        result, dataset = summing.result(result, [entry for entry, _ in years]), summing.merger.applied_to(dataset)
+        result, dataset = summing.result(result, [entry for entry, *_ in years]), summing.merger.applied_to(dataset)
     tables = tuple(table.converted(unit_factor(result)) for table in dataset.tables)
     return StoredProjection(
         projection_id,
+        job["name"],
         job["created_at"],
         result,
         replace(dataset, unit=result["provenance"]["unit"], tables=tables),
         dataset.unit,
         summary["warnings"],
-        {entry["year"]: coefficients for entry, coefficients in years},
+        {entry["year"]: coefficients for entry, coefficients, _ in years},
+        bounds,
     )

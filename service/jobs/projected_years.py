@@ -32,7 +32,7 @@ def _bounds(band: Array) -> dict[str, Array]:
     return {"lower": band[0], "upper": band[1]}
 
 
-def _table(table: Structure, total: float | None) -> dict[str, Any]:
+def table_entry(table: Structure, total: float | None) -> dict[str, Any]:
     return {
         "year": table.year,
         "row_sums": table.row_sums,
@@ -54,7 +54,7 @@ def _table(table: Structure, total: float | None) -> dict[str, Any]:
 def projected_years(projected: Projected, include: Collection[str] | None = None) -> list[dict[str, Any]]:
     outcomes, first = projected.outcomes, projected.path.base.row.year + 1
     totals = [None if isnan(total) else total for total in outcomes.totals.tolist()]
-    entries = [_table(*pair) for pair in zip(projected.years, totals, strict=False)]
+    entries = [table_entry(*pair) for pair in zip(projected.years, totals, strict=False)]
     entries = entries or [{"year": first + h} for h in range(len(totals))]
     for name in OUTCOMES:
         if name not in entries[0] and (include is None or name in include):

@@ -16,6 +16,7 @@ from api_schemas.projections import ProjectionRequest, SolveRequest
 from service.errors import InputError, Notice
 from service.jobs.kinds.projection import assumptions, method_change
 from service.jobs.methods import projection_method
+from service.jobs.projected import refuse_scenario
 from service.jobs.projected_years import OUTCOMES, projected_years
 from service.projection.assumptions.path import Macro
 from service.projection.method import Options
@@ -102,6 +103,7 @@ class FitCache:
         seen = time.monotonic()
         with self._database.reading() as connection:
             job = jobs.projection(connection, projection_id)
+            refuse_scenario(result := orjson.loads(job["result"]), "Solve")
             request = ProjectionRequest.model_validate_json(job["request"])
             dataset = datasets.load(connection, datasets.summary(connection, request.dataset_id))
         if horizon and horizon > request.horizon:
@@ -110,5 +112,5 @@ class FitCache:
         options = Options(horizon or request.horizon, request.on_implausible, request.interval_level)
         projector, stored = Projector(projection_method(request.method), dataset, options), assumptions(request)
         linking = tuple(row for row in stored.macro or () if row.year <= dataset.years[-1]) if stored.linked else None
-        warnings = method_change(request, orjson.loads(job["result"]), dataset)
+        warnings = method_change(request, result, dataset)
         return _Fit(projector, linking, warnings, options.horizon * len(dataset.codes) ** 2, seen)

@@ -8,10 +8,10 @@ import numpy as np
 
 from api_schemas.figures import Shape, shape_of
 from api_schemas.projections import ProjectedYear
-from service.analysis.volumes.growth import growth_rates
+from service.analysis.volumes.growth import growth_rates, volumes_from
 from service.arrays import Array, array_record, ratio
 from service.economy.aggregation import Merger, fitting_schemes, merger
-from service.economy.tables import Sector
+from service.economy.tables import SATELLITE, Sector
 from service.errors import InputError, listing
 from service.projection.structure import GROUPS, group_members
 from service.projection.summing import summed_band, summed_coefficients, summed_levels
@@ -32,6 +32,19 @@ def refuse_scheme(scheme: str | None, kind: str) -> None:
         raise InputError(
             "not_a_projection", f"{detail} For fewer sectors, aggregate the dataset and run the job on that."
         )
+
+
+def total_bounds(entry: Mapping[str, Any], matrices: Mapping[str, Array]) -> dict[str, list[float]]:
+    """The ends of the intervals of total `gva` and each `satellites/<name>`, except where the total is certain."""
+    bands = {"gva": (entry["gva"], entry["intervals"].get("gva"))}
+    for name, band in (entry["intervals"].get("satellites") or {}).items():
+        bands[SATELLITE + name] = entry["satellites"][name], band
+    whole = np.ones((1, len(entry["gva_share"])))
+    return {
+        name: summed_levels(np.array(levels), np.array(band["lower"]), common, whole, None)[:, 0].tolist()
+        for name, (levels, band) in bands.items()
+        if band and (common := matrices[f"common/{name}"]).any()
+    }
 
 
 @array_record
@@ -96,7 +109,7 @@ class Summing:
         members, previous = self.merger.members, matrices["previous_gva"]
         amounts = {"gva_growth": entry["gva"]}
         if entry["real_growth_contribution"]:
-            amounts["real_gva_growth"] = previous + np.array(entry["real_growth_contribution"]) * previous.sum() / 100
+            amounts["real_gva_growth"] = volumes_from(previous, np.array(entry["real_growth_contribution"]))
         return {name: _with_nulls(growth_rates(members @ previous, members @ now)) for name, now in amounts.items()}
 
     def _interval(self, entry: Mapping[str, Any], measure: str, matrices: Mapping[str, Array]) -> dict[str, Any] | None:

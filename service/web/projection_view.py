@@ -1,15 +1,26 @@
 """A stored projection beside its history, in the arrays that its reports draw."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from service.arrays import Array, array_record, ratio
-from service.economy.tables import TOTALS
-from service.jobs.projected import StoredProjection, unit_factor
+from service.economy.tables import SATELLITE, TOTALS
+from service.jobs.projected import StoredProjection
 from service.projection.structure import GROUPS, group_members
 from service.web.charts import Line
+
+
+@dataclass(frozen=True)
+class Total:
+    """A figure of the whole economy in each projected year, and the ends of its interval where it has one."""
+
+    title: str
+    values: list[float | None]
+    bounds: list[list[float] | None]
+    is_rate: bool = False
 
 
 @array_record
@@ -46,11 +57,7 @@ class ProjectionView:
 
     @property
     def unit(self) -> str:
-        """Of the amounts, in words. Two projections whose units read the same can be compared."""
-        if self.stored.dataset.unit:
-            return self.stored.dataset.unit
-        factor = unit_factor(self.stored.result)
-        return "the dataset's unit" if factor == 1 else f"the path's unit, {factor:.6g} to one of the dataset's"
+        return self.stored.unit
 
     @cached_property
     def macro(self) -> list[dict[str, Any]]:
@@ -61,6 +68,40 @@ class ProjectionView:
             path = [{"year": last.year, "gva": float(last.gva.sum()), "totals": totals, "stated": {}}, *path]
         gva = {entry["year"]: entry["gva"] for entry in path}
         return [entry | {"growth": entry["gva"] / gva.get(entry["year"] - 1, np.nan) - 1} for entry in path]
+
+    @property
+    def has_uncertainty(self) -> bool:
+        return any(row.get("uncertainty") is not None for row in self.options.get("macro") or ())
+
+    @property
+    def last_rates(self) -> list[str]:
+        """The growth rates that the last year has."""
+        return [name for name in ("gva_growth", "real_gva_growth") if self.entries[-1].get(name)]
+
+    @cached_property
+    def totals(self) -> list[Total]:
+        """Those that some year has."""
+
+        def total(title: str, name: str, vectors: list[Any], *, is_rate: bool = False) -> Total:
+            bounds = [self.stored.total_bounds[entry["year"]].get(name) for entry in self.entries]
+            return Total(title, [sum(each) if each else None for each in vectors], bounds, is_rate)
+
+        def field(name: str) -> list[Any]:
+            return [entry.get(name) for entry in self.entries]
+
+        gva = self.path("gva").sum(axis=1)
+        growth = [None if np.isnan(rate) else rate for rate in (100 * ratio(np.diff(gva), gva[:-1], np.nan)).tolist()]
+        found = [
+            total("Gross value added", "gva", field("gva")),
+            Total("Growth at current prices, %", growth, [], is_rate=True),
+            total("Real growth, %", "real_gva_growth", field("real_growth_contribution"), is_rate=True),
+            total("Wages", "wages", field("wages")),
+            *(
+                total(name, SATELLITE + name, [own[name] for own in field("satellites")])
+                for name in self.entries[-1].get("satellites") or ()
+            ),
+        ]
+        return [each for each in found if any(value is not None for value in each.values)]
 
     @cached_property
     def history(self) -> dict[str, Array]:

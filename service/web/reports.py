@@ -6,20 +6,23 @@ from typing import Any
 import numpy as np
 
 from service.economy.tables import TOTALS
-from service.errors import InputError, listing
 from service.jobs.projected import StoredProjection
 from service.web.charts import Chart, Line, heat_map, line_chart
 from service.web.projection_view import ProjectionView
 from service.web.rendering import render
 
 _CHARTED = ("gva_share", "output_share")
+_LETTERS, _STYLES = "ABCDEFGH", ("first", "second", *(f"series{k}" for k in range(2, 8)))
 _WIDE = (340, 190)
 
 
 def _sector_charts(views: Sequence[ProjectionView]) -> dict[str, list[Chart]]:
     longest, charts = max(views, key=lambda view: view.years[0]), {}
     for name in _CHARTED:
-        paths = [view.projected_lines(name, style) for view, style in zip(views, ("first", "second"), strict=False)]
+        paths = [view.projected_lines(name, style) for view, style in zip(views, _STYLES, strict=False)]
+        if len(paths) > 2:
+            # More than two bands hide each other.
+            paths[1:] = [[Line(line.style, line.x, line.y) for line in lines] for lines in paths[1:]]
         by_sector = zip(longest.observed_lines(name), *paths, strict=True)
         charts[name] = [line_chart(lines, longest.years[0]) for lines in by_sector]
     return charts
@@ -49,21 +52,36 @@ def projection_report(stored: StoredProjection) -> str:
     )
 
 
-def comparison_report(first: StoredProjection, second: StoredProjection) -> str:
-    views = [ProjectionView(first), ProjectionView(second)]
-    if first.dataset.codes != second.dataset.codes:
-        odd = sorted(set(first.dataset.codes) ^ set(second.dataset.codes))
-        fault = f"only one has {listing(odd)}" if odd else "they are in another order"
-        detail = f"The projections need the same sectors, but {fault}. Choose two that match, or a `scheme`."
-        raise InputError("not_comparable", detail)
-    if not (common := sorted(set(views[0].years[1:]) & set(views[1].years[1:]))):
-        raise InputError("not_comparable", "The projections have no year in common. Choose two that overlap.")
+def _columns(count: int, *, with_percent: bool) -> list[tuple[int, str, str]]:
+    """What a table shows of a variable: the projection's position, the part of `Compared`, and a title."""
+    columns = [(0, "value", "A")]
+    for position, letter in enumerate(_LETTERS[1:count], 1):
+        columns += [(position, "value", letter), (position, "difference", f"{letter} − A")]
+        columns += [(position, "percent", f"{letter} − A, %")] * with_percent
+    return columns
+
+
+def comparison_report(projections: Sequence[StoredProjection], comparison: Mapping[str, Any]) -> str:
+    views, count = [ProjectionView(stored) for stored in projections], len(projections)
+    # A scenario's changes may end before its baseline does.
+    differing = [
+        position
+        for projection in comparison["projections"]
+        for position, entry in enumerate(projection["years"])
+        if any(any(entry["variables"][name]["difference"]) for name in {"gva", "gva_share"} & {*entry["variables"]})
+    ]
     return render(
         "comparison.html",
         views=views,
-        sectors=first.dataset.sectors,
-        year=common[-1],
-        values={name: [view.path(name)[view.years.index(common[-1])] for view in views] for name in (*_CHARTED, "gva")},
+        comparison=comparison,
+        sectors=projections[0].dataset.sectors,
+        letters=_LETTERS,
+        styles=_STYLES,
+        columns={
+            unit: _columns(count, with_percent=unit in ("money", "own"))
+            for unit in ("money", "own", "share", "percent")
+        },
+        shown=max(differing, default=len(comparison["years"]) - 1),
         sector_charts=_sector_charts(views),
     )
 

@@ -20,6 +20,7 @@ def example_request(client, path, operation):
     parameters = [parameter for parameter in operation.get("parameters", []) if "examples" in parameter]
     given = {parameter["name"]: the_example(parameter) for parameter in parameters}
     request = {"url": path.format(**given), "headers": {"Prefer": ", ".join(given.get("Prefer", []))}}
+    request["params"] = {each["name"]: given[each["name"]] for each in parameters if each["in"] == "query"}
     if path.endswith("/import"):
         request["files"] = {"files": example_file(client, path)}
         request["data"] = {"dataset_id": "example"} if "assumptions" in path else {}

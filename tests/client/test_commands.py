@@ -112,3 +112,19 @@ def test_ctrl_c_cancels_the_job(service, sectoral, tmp_path):
             process.kill()
         assert b"cancelled" in process.stderr.read()
     assert sectoral.get_job(job.id).status == "cancelled"
+
+
+def test_a_scenario_is_made_and_compared(run):
+    change = {"kind": "output", "sector": "1", "change": 10, "unit": "percent"}
+    Path("changes.json").write_text(json.dumps([change | {"sector": "2"}]))
+    done = run(
+        "scenario example --name Harvest --report effects.html --change changes.json --change", json.dumps(change)
+    )
+    assert "Harvest less example" in done.stdout
+    assert "Output of sector 2: +10%" in Path("effects.html").read_text()
+    stored = done.stderr.split("Stored as ")[1].split()[0]
+    compared = json.loads(run("compare --json -o both.csv example", stored).stdout)
+    assert compared["projections"][1]["years"][0]["variables"]["output"]["percent"][:2] == pytest.approx([10, 10])
+    assert "Harvest" in Path("both.csv").read_text()
+    assert "no file" in run("scenario example --change missing.json", code=1).stderr
+    assert "two to 8" in run("compare example", code=1).stderr

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from tests.compatibility.record import IDEMPOTENCY, files_of, recorded_versions
 from tests.support.bodies import PROJECTION
-from tests.support.http import WAIT, job, run_job, submit
+from tests.support.http import WAIT, ended_job, job, run_job, submit
 from tests.support.service import running_service
 
 
@@ -90,3 +90,19 @@ def test_solve_says_when_the_method_has_changed_since(opened):
     # The default method was refitted after 0.1.0. The paper's own is as it was.
     assert found == {(version, name): (version, name) == ("0.1.0", "auto") for version, name in found}
     assert {name for _, name in found} == {"auto", "lsvar"}
+
+
+def test_its_projections_with_levels_take_scenarios(opened):
+    client, recorded = opened
+    stored = [each for each in recorded["answers"].values() if each.get("kind") == "projection" and each["result"]]
+    with_levels = [each for each in stored if each["result"]["years"][-1]["output"]]
+    assert with_levels
+    for each in with_levels:
+        before, origin = each["result"]["years"][-1], each["result"]["provenance"]
+        change = {"kind": "output", "sector": each["result"]["sectors"][0]["code"], "change": 10, "unit": "percent"}
+        scenario = ended_job(client, "scenario", {"baseline_id": each["id"], "changes": [change]})
+        assert scenario["result"]["years"][-1]["output"][0] == pytest.approx(1.1 * before["output"][0])
+        changed = "method_changed" in [warning["code"] for warning in scenario["result"]["warnings"]]
+        assert changed == ((origin["version"], origin["options"]["method"]["name"]) == ("0.1.0", "auto"))
+        for part in ("report?", "export?format=xlsx", f"comparison/{each['id']}?"):
+            assert client.get(f"/v1/projections/{scenario['id']}/{part}&scheme=nace-3").is_success

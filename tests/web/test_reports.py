@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.bodies import RAS, small_dataset
 from tests.support.http import ended_job, post_dataset, problem_of
+from tests.support.two_sectors import posted
 
 LABELS = ["<b>R&D</b>", "</script><script>alert(1)</script>", '"=1+1" Științe']
 
@@ -78,7 +79,7 @@ def test_the_report_shows_the_linked_path_beside_the_callers(client):
     unnamed = projection(client, dataset_id, "no-change", macro=macro, link={})
     for other, comparable in ((linked, True), (plain, False), (unnamed, False)):
         text = client.get(f"/v1/projections/{linked}/comparison/{other}").text
-        assert ("143.00" in text, "Only shares are compared" in text) == (comparable, not comparable)
+        assert ("143.00" in text, "money are not compared" in text) == (comparable, not comparable)
 
 
 def test_labels_stay_text_and_no_report_loads_anything(client, dataset_id):
@@ -104,3 +105,27 @@ def test_what_has_no_report_says_why(client, dataset_id):
     assert problem_of(client.get(f"/v1/jobs/{ended_job(client, 'ras', RAS)['id']}/report"), 409)["code"] == "no_report"
     other = projection(client, dataset_id, "auto")
     assert "same sectors" in problem_of(client.get(f"/v1/projections/example/comparison/{other}"), 422)["detail"]
+
+
+def test_the_report_shows_growth_and_satellites_and_what_its_intervals_leave_out(client):
+    dataset_id = posted(client)["dataset_id"]
+    row = {"year": 2021, "basis": "real_growth", "gva": 10, "inflation": 10, "satellites": {"jobs": 10}}
+    certain, uncertain = (
+        Page(client.get(f"/v1/projections/{projection(client, dataset_id, 'no-change', macro=[each])}/report"))
+        for each in (row, row | {"uncertainty": 5})
+    )
+    expected = [
+        "193.60",
+        "Growth at current prices, %",
+        "21.00",
+        "Real growth, %",
+        "10.00",
+        "Wages",
+        "84.70",
+        "jobs",
+        "77.00",
+    ]
+    assert certain.row_after("The whole economy", "Gross value added", 9) == expected
+    # 193.6·exp(±1.2816·0.05)
+    assert uncertain.row_after("The whole economy", "Its 80% interval", 1) == ["181.58 to 206.41"]
+    assert ["leave out the path's own error" in " ".join(page.texts) for page in (certain, uncertain)] == [True, False]

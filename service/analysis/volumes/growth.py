@@ -20,3 +20,8 @@ def growth_rates(previous: Array, current: Array) -> Array:
 def contributions(previous: Array, current: Array) -> Array:
     """In percentage points. They exist for a sector with nil or negative amounts too."""
     return 100 * ratio(current - previous, previous.sum(axis=-1, keepdims=True), np.nan)
+
+
+def volumes_from(previous: Array, contributions: Array) -> Array:
+    """V (n,), the inverse of `contributions`."""
+    return np.asarray(previous + contributions * previous.sum() / 100)

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from api_schemas.figures import shape_of
 from service.api.context import context
-from service.api.downloads import XLSX, download, downloads
+from service.api.downloads import MEDIA_TYPES, downloads, exported
 from service.api.parameters import Id, SummedTo
 from service.api.problems import documented
 from service.errors import ConflictError
@@ -22,17 +22,12 @@ from service.storage import datasets, jobs, series
 from service.storage.sources import source_of
 from service.web.projection_view import ProjectionView
 
-_MEDIA_TYPES = {"csv": "text/csv", "xlsx": XLSX}
-_FILE = downloads(*_MEDIA_TYPES.values())
+_FILE = downloads(*MEDIA_TYPES.values())
 _RESULT_FILE = _FILE | {"responses": _FILE["responses"] | documented(409)}
 
 router = APIRouter(responses=documented(404))
 
 Format = Annotated[Literal["csv", "xlsx"], Query(description="Tidy CSV, or a formatted workbook.")]
-
-
-def _file(content: bytes, name: str, format: str) -> Response:
-    return download(content, _MEDIA_TYPES[format], f"{name}.{format}")
 
 
 @router.get("/projections/{id}/export", tags=["Projections"], **_RESULT_FILE)
@@ -49,9 +44,9 @@ def export_projection(request: Request, id: Id, format: Format = "csv", scheme: 
             {measure: history[-1] for measure, history in ProjectionView(stored).history.items()},
             {last.year: last.coefficients, **stored.coefficients},
             stored.dataset_warnings,
-            {"projection_id": id, "created_at": stored.created_at.isoformat()},
+            {"projection_id": id, "name": stored.name, "created_at": stored.created_at.isoformat()},
         ).content()
-    return _file(content, f"{stored.title} projection", format)
+    return exported(content, f"{stored.title} {stored.kind}", format)
 
 
 @router.get("/datasets/{id}/export", tags=["Datasets"], **_FILE)
@@ -59,7 +54,7 @@ def export_dataset(request: Request, id: Id, format: Format = "csv") -> Response
     """All the tables, as a file that `POST /v1/datasets/import` reads back unchanged."""
     with context(request).database.reading() as connection:
         dataset = datasets.load(connection, datasets.summary(connection, id))
-    return _file(dataset_csv(dataset) if format == "csv" else dataset_xlsx(dataset), dataset.name, format)
+    return exported(dataset_csv(dataset) if format == "csv" else dataset_xlsx(dataset), dataset.name, format)
 
 
 @router.get("/series/{id}/export", tags=["Series"], **_FILE)
@@ -68,7 +63,7 @@ def export_series(request: Request, id: Id, format: Format = "csv") -> Response:
     with context(request).database.reading() as connection:
         summary, panel = series.load(connection, id)
     name = summary["name"]
-    return _file(series_csv(panel) if format == "csv" else series_workbook(name, panel), name, format)
+    return exported(series_csv(panel) if format == "csv" else series_workbook(name, panel), name, format)
 
 
 @router.get("/jobs/{id}/export", tags=["Jobs"], **_RESULT_FILE)
@@ -80,7 +75,7 @@ def export_job(request: Request, id: Id, format: Format = "csv", scheme: SummedT
             detail = f"Job {id} has no result to export: its status is {job['status']}. See /v1/jobs/{id}."
             raise ConflictError("no_result", detail)
         source, sectors = source_of(connection, job)
-    if (kind := job["kind"]) == "projection":
+    if (kind := job["kind"]) in jobs.PROJECTIONS:
         return export_projection(request, id, format, scheme)
     refuse_scheme(scheme, kind)
     result = orjson.loads(job["result"])
@@ -91,4 +86,4 @@ def export_job(request: Request, id: Id, format: Format = "csv", scheme: SummedT
     export = ResultExport(result, shape_of(KINDS[kind].result), labels, source.get("name", ""))
     made = {"job_id": id, "kind": kind, "created_at": job["created_at"].isoformat(), "data": source}
     content = export.csv() if format == "csv" else export.workbook(made, orjson.loads(job["request"]))
-    return _file(content, f"{export.source} {kind}", format)
+    return exported(content, f"{export.source} {kind}", format)

@@ -26,6 +26,11 @@ def _written(*names: str, help: str) -> Any:
     return typer.Option(*names, dir_okay=False, writable=True, readable=False, callback=_in_a_folder, help=help)
 
 
+def _format_of(path: Path | None) -> Literal["csv", "xlsx", "html"]:
+    ending = path.suffix.lower() if path else ""
+    return "xlsx" if ending == ".xlsx" else "html" if ending in (".html", ".htm") else "csv"
+
+
 def _reading(help: str, *names: str) -> Any:
     return typer.Option(*names, help=help, rich_help_panel="Reading --macro and --known")
 
@@ -103,6 +108,38 @@ def project(
 
 
 @commands.command(epilog=_EXIT_CODES)
+def scenario(
+    baseline: Annotated[str, typer.Argument(help="The id of a projection with levels.")],
+    change: Annotated[list[str], typer.Option(help="A change as JSON, or a JSON file of changes. Repeat it for each.")],
+    name: Annotated[str | None, typer.Option(help="What to call it.")] = None,
+    type: Annotated[Literal["I", "II"], typer.Option(help="II adds what households buy from their wages.")] = "I",
+    propensity_to_consume: Annotated[
+        float | None, typer.Option(help="For type II: spending per unit of wages.")
+    ] = None,
+    report: Annotated[Path | None, _written(help="Save the HTML comparison with the baseline here.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Change a projection's demand, output or technology, and show the effects. Ctrl+C cancels the job."""
+    from service.commands.client.scenarios import scenario
+
+    options = {"name": name, "type": type, "propensity_to_consume": propensity_to_consume}
+    scenario(baseline, change, report=report, as_json=as_json, **options)
+
+
+@commands.command(epilog=_EXIT_CODES)
+def compare(
+    ids: Annotated[list[str], typer.Argument(help="The ids of two to eight projections or scenarios.")],
+    output: Annotated[Path | None, _written("--output", "-o", help="Save it all as .csv, .xlsx or .html.")] = None,
+    scheme: Annotated[str | None, typer.Option(help=f"Sum them to {_SCHEMES}")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Set projections or scenarios against the first."""
+    from service.commands.client.scenarios import compare
+
+    compare(ids, scheme, (output, _format_of(output)) if output else None, as_json=as_json)
+
+
+@commands.command(epilog=_EXIT_CODES)
 def backtest(
     dataset: Source,
     horizon: Horizon = 4,
@@ -137,8 +174,7 @@ def export(
     scheme: Annotated[str | None, typer.Option(help=f"Sum a projection to {_SCHEMES}")] = None,
 ) -> None:
     """Save a projection, job, dataset or panel as tidy CSV, a workbook or a report."""
-    ending = output.suffix.lower() if output else ""
-    format = format or ("xlsx" if ending == ".xlsx" else "html" if ending in (".html", ".htm") else "csv")
+    format = format or _format_of(output)
     if format == "xlsx" and not output and sys.stdout.isatty():
         raise typer.BadParameter("A workbook needs a file.", param_hint="--output")
     from service.commands.client.exporting import export

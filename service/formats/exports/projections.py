@@ -17,15 +17,26 @@ from service.formats.exports.workbook import AMOUNT, PERCENT, RATIO, Worksheet, 
 _HEADER = ("year", "variable", "sector", "sector_label", "sector_group", "value", "unit")
 _STUBS = ("sector", "label")
 # The number format of each unit, in the order of the sheets.
-_FORMATS: dict[str | None, str] = {"share": PERCENT, "money": AMOUNT, "percent": "0.00", "own": AMOUNT, "ratio": RATIO}
+NUMBER_FORMATS: dict[str | None, str] = {
+    "share": PERCENT,
+    "money": AMOUNT,
+    "percent": "0.00",
+    "own": AMOUNT,
+    "ratio": RATIO,
+}
 _YEAR = shape_of(ProjectedYear)
+
+
+def unit_name(unit: str | None, money: str | None) -> str | None:
+    """A satellite's unit is not known."""
+    return money if unit == "money" else None if unit == "own" else unit
 
 
 def projection_csv(result: Mapping[str, Any]) -> bytes:
     """A row for each projected year, variable and sector."""
-    units: dict[str | None, str | None] = {"money": result["provenance"]["unit"], "own": None}
+    money = result["provenance"]["unit"]
     rows = (
-        (entry["year"], name, *map(sector.get, ("code", "label", "group")), value, units.get(shape.unit, shape.unit))
+        (entry["year"], name, *map(sector.get, ("code", "label", "group")), value, unit_name(shape.unit, money))
         for entry in result["years"]
         for name, shape, values in _YEAR.vectors(entry)
         if values
@@ -42,7 +53,7 @@ class ProjectionWorkbook:
     observed: Mapping[str, Array]
     coefficients: Mapping[int, Array]
     dataset_warnings: Sequence[Mapping[str, Any]]
-    about: Mapping[str, str]
+    about: Mapping[str, str | None]
 
     def content(self) -> bytes:
         entries, nested = self.result["years"], [name for name in self._shapes if "/" in name]
@@ -53,12 +64,15 @@ class ProjectionWorkbook:
             *self._by_year(self._measures),
             *self._groups(),
             *self._by_year(nested),
+            *self._changes(),
             *self._path(),
             *self._coefficients(),
             self._sheet("Models", "The fitted models", ("series", "name", "value"), models),
             self._sheet("Adjustments", "What was done to the raw forecasts", ("year", "name", "value"), adjustments),
             warnings_worksheet({"projection": self.result["warnings"], "dataset": self.dataset_warnings}),
-            provenance_worksheet({**self.about, **self.result["provenance"]}),
+            provenance_worksheet(
+                {**self.about, "baseline_id": self.result.get("baseline_id"), **self.result["provenance"]}
+            ),
         ]
         return workbook_file(sheets)
 
@@ -76,7 +90,7 @@ class ProjectionWorkbook:
         """A year's own vectors, by unit. Value added comes first in each, and then output."""
         names = [name for name in self._shapes if "/" not in name]
         names.sort(key=lambda name: (not name.startswith("gva"), not name.startswith("output")))
-        return sorted(names, key=lambda name: list(_FORMATS).index(self._shapes[name].unit))
+        return sorted(names, key=lambda name: list(NUMBER_FORMATS).index(self._shapes[name].unit))
 
     @cached_property
     def _sectors(self) -> list[tuple[str, str | None]]:
@@ -112,7 +126,7 @@ class ProjectionWorkbook:
             header = [*_STUBS, *stubs, *([f"{self._base} observed"] if field in self.observed else []), *self._years]
             rows = [self._row(variable, position) for position in range(len(self._sectors)) for variable in names]
             # A cause is a small part of a share.
-            look = "0.000%" if field == "causes" else _FORMATS[unit]
+            look = "0.000%" if field == "causes" else NUMBER_FORMATS[unit]
             yield self._sheet(name, title, header, rows, stubs=2 + len(stubs), number_format=look)
 
     def _groups(self) -> Iterator[Worksheet]:
@@ -127,6 +141,16 @@ class ProjectionWorkbook:
             header: list[Value] = ["measure", "group", f"{self._base} observed", *self._years]
             yield self._sheet("Groups", "Shares of the three groups", header, rows, number_format=PERCENT)
 
+    def _changes(self) -> Iterator[Worksheet]:
+        if not (scenario := self.result.get("scenario")):
+            return
+        rows = []
+        for change in scenario["changes"]:
+            amounts = {entry["year"]: entry["amount"] for entry in change["years"]}
+            rows.append([change["description"], *map(amounts.get, self._years)])
+        title = f"What the scenario's changes come to in each year, in a model of type {scenario['type']}"
+        yield self._sheet("Changes", title, ["change", *self._years], rows, stubs=1, number_format=AMOUNT)
+
     def _path(self) -> Iterator[Worksheet]:
         if not (path := self.result.get("path")):
             return
@@ -135,7 +159,8 @@ class ProjectionWorkbook:
             for name in dict.fromkeys(name for entry in path for name in entry[part]):
                 rows.append([name, source, *(entry[part].get(name) for entry in path)])
         unit = self.result["provenance"]["unit"]
-        title = f"The projection's national totals{f', {unit},' if unit else ''} and yours in your own unit"
+        whose = "baseline" if self.result.get("baseline_id") else "projection"
+        title = f"The {whose}'s national totals{f', {unit},' if unit else ''} and yours in your own unit"
         header = ["total", "source", *(entry["year"] for entry in path)]
         yield self._sheet("Path", title, header, rows, number_format=AMOUNT)
 

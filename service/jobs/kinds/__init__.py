@@ -8,6 +8,7 @@ from service.jobs.kind import JobKind
 # One line per kind, in the order of the API docs.
 _MODULES: list[str] = [
     "projection",
+    "scenario",
     "backtest",
     "forecast",
     "lsvar",

@@ -100,7 +100,9 @@ export function datasetFinder() {
 export const withDefaults = ({ method, macro, known, ...rest }) =>
   ({ ...rest, method: method ?? { name: "auto" }, macro: macro ?? [], known: known ?? [] });
 
-export function describeProjection(request) {
+export function describeProjection({ name, request }) {
+  if (name) return name;
+  if (request.baseline_id) return `Scenario, ${plural(request.changes.length, "change")}`;
   const { method, horizon, macro, known, link: linked } = withDefaults(request);
   const title = METHODS.find(([name]) => name === method.name)?.[1] ?? method.name;
   const given = [macro.length && (linked ? "linked macro path" : "macro path"), known.length && plural(known.length, "known value")];

@@ -12,7 +12,7 @@ export default async function compare(_, first, second, scheme) {
   const cells = async (job) => [
     radio("A", job.id),
     radio("B", job.id),
-    link(`#/jobs/${job.id}`, describeProjection(job.request)),
+    link(`#/jobs/${job.id}`, describeProjection(job)),
     (await find(job.dataset_id)).name,
     when(job.created_at),
   ];

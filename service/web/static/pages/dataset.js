@@ -43,7 +43,7 @@ async function remove({ id, name }) {
 }
 
 export default async function datasetPage(_, id) {
-  const cells = (job) => [link(`#/jobs/${job.id}`, describeProjection(job.request)), when(job.created_at)];
+  const cells = (job) => [link(`#/jobs/${job.id}`, describeProjection(job)), when(job.created_at)];
   const [dataset, report, projections] = await Promise.all([
     get(`datasets/${id}`),
     get(`datasets/${id}/report`),

@@ -15,9 +15,10 @@ async function remove(job) {
 
 async function outcome(job, scheme) {
   const [box, path] = [errorBox(), `jobs/${job.id}`];
-  const isProjection = job.kind === "projection";
+  const isProjection = ["projection", "scenario"].includes(job.kind);
   const onwards = [
-    isProjection && link(`#/datasets/${job.dataset_id}/project/${job.id}`, "Change assumptions", "button"),
+    job.kind === "scenario" && job.projection_id && link(`#/jobs/${job.projection_id}`, "Open baseline", "button"),
+    job.kind === "projection" && link(`#/datasets/${job.dataset_id}/project/${job.id}`, "Change assumptions", "button"),
     job.dataset_id && link(`#/datasets/${job.dataset_id}`, "Open dataset", "button"),
     job.id !== "example" && action("Delete", box, () => remove(job), "danger apart"),
   ];

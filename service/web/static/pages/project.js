@@ -4,11 +4,13 @@ import { knownValues } from "../known.js";
 import { macroGrid } from "../macro.js";
 import { datasetLink, horizonInput, levelField, METHODS, outline, withDefaults } from "../parts.js";
 
-// With `jobId`, the form starts from that job's request.
+// With `jobId`, the form starts from that job's request, or for a scenario from its baseline's.
 export default async function project(_, id, jobId) {
   const dataset = await get(`datasets/${id}`);
   const last = await get(`datasets/${id}/tables/${dataset.years.at(-1)}`);
-  const earlier = withDefaults(jobId ? (await get(`jobs/${jobId}`)).request : { horizon: 5 });
+  const requestOf = async (job) => (await get(`jobs/${job}`)).request;
+  const asked = jobId ? await requestOf(jobId) : { horizon: 5 };
+  const earlier = withDefaults(asked.baseline_id ? await requestOf(asked.baseline_id) : asked);
 
   const isListed = METHODS.some(([name]) => name === earlier.method.name);
   const methods = isListed ? METHODS : [...METHODS, [earlier.method.name, earlier.method.name, "With the earlier projection's options."]];

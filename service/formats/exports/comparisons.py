@@ -1,0 +1,69 @@
+"""A comparison of projections as tidy CSV and as a workbook."""
+
+from collections.abc import Iterator, Mapping
+from string import ascii_uppercase
+from typing import Any
+
+from service.formats.exports.delimited import Value, csv_file
+from service.formats.exports.nesting import warnings_worksheet
+from service.formats.exports.projections import NUMBER_FORMATS, unit_name
+from service.formats.exports.workbook import Worksheet, workbook_file
+
+_PARTS = ("value", "difference", "percent")
+_HEADER = ("projection_id", "name", "year", "variable", "sector", "sector_label", *_PARTS, "unit")
+
+
+def _lines(compared: Mapping[str, Any]) -> list[tuple[Value, ...]]:
+    """The `_PARTS` of the whole economy, and then of each sector."""
+    return [tuple(compared["total"][part] for part in _PARTS), *zip(*(compared[part] for part in _PARTS), strict=True)]
+
+
+def _places(comparison: Mapping[str, Any]) -> list[tuple[str | None, str | None]]:
+    return [(None, "Total"), *((sector["code"], sector["label"]) for sector in comparison["sectors"])]
+
+
+def comparison_csv(comparison: Mapping[str, Any]) -> bytes:
+    """A row for each projection, year, variable and sector. The whole economy's has no sector."""
+    units = {each["name"]: unit_name(each["measured_in"], comparison["unit"]) for each in comparison["variables"]}
+    rows = (
+        (projection["id"], projection["name"], entry["year"], name, *place, *line, units[name])
+        for projection in comparison["projections"]
+        for entry in projection["years"]
+        for name, compared in entry["variables"].items()
+        for place, line in zip(_places(comparison), _lines(compared), strict=True)
+    )
+    return csv_file(_HEADER, rows)
+
+
+def _rows(comparison: Mapping[str, Any], variable: Mapping[str, Any], titles: list[str]) -> Iterator[list[Value]]:
+    places, name = _places(comparison), variable["name"]
+    missing = [(None,) * len(_PARTS)] * len(places)
+    lines = [
+        [_lines(entry["variables"][name]) if name in entry["variables"] else missing for entry in projection["years"]]
+        for projection in comparison["projections"]
+    ]
+    # A cell of percent in a sheet of shares would be shown a hundred times too large.
+    parts = _PARTS if variable["measured_in"] in ("money", "own") else _PARTS[:2]
+    for k, place in enumerate(places):
+        for position, (title, years) in enumerate(zip(titles, lines, strict=True)):
+            for column, part in enumerate(parts if position else parts[:1]):
+                yield [*place, title, part, *(year[k][column] for year in years)]
+
+
+def comparison_workbook(comparison: Mapping[str, Any]) -> bytes:
+    projections, fields = comparison["projections"], ("name", "id", "baseline_id", "dataset_name")
+    lettered = dict(zip(ascii_uppercase, projections, strict=False))
+    titles = [f"{letter}: {each['name']}" if each["name"] else letter for letter, each in lettered.items()]
+    listed = [[letter, *map(each.get, fields)] for letter, each in lettered.items()]
+    differing = [[each["name"], *each["values"]] for each in comparison["assumptions"]]
+    sheets = [
+        Worksheet("Projections", "The projections, each set against A", ("projection", *fields), listed),
+        Worksheet("Assumptions", "The assumptions that differ", ("assumption", *titles), differing, 1, "General"),
+    ]
+    header = ("sector", "label", "projection", "figure", *comparison["years"])
+    for variable in comparison["variables"]:
+        label, unit = variable["label"], variable["measured_in"]
+        title = ", ".join(filter(None, (label, unit_name(unit, comparison["unit"]))))
+        rows = list(_rows(comparison, variable, titles))
+        sheets.append(Worksheet(label, title, header, rows, 4, NUMBER_FORMATS[unit], "Differences are from A."))
+    return workbook_file([*sheets, warnings_worksheet({"comparison": comparison["warnings"]})])
