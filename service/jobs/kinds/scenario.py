@@ -98,7 +98,8 @@ def _run(request: ScenarioRequest, inputs: Inputs) -> Outcome:
             entries[year] = changed_year(entries[year], stored[year]["coefficients"], response, members)
         for change, amount in zip(holding, response.amounts, strict=True):
             applied[change].append({"year": year, "amount": amount})
-        notices += response.warnings
+        # The baseline has said what becomes of an empty sector.
+        notices += [notice for notice in response.warnings if notice.code != "empty_sector"]
         inputs.progress((year - economy.last_observed) / len(entries))
 
     previous = previous_before = economy.table(economy.last_observed).gva
