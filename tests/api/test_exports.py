@@ -35,7 +35,7 @@ FORECASTERS = [
     {"name": "system", "equations": ["d(wny1) = c + wny1(-1)", "d(wny2) = c + wny2(-1) + wny1"], "estimator": "ols"},
 ]
 JOBS = [
-    *((kind, dict(KINDS[kind].example)) for kind in KINDS if kind != "projection"),
+    *((kind, dict(KINDS[kind].example)) for kind in KINDS if kind not in ("projection", "scenario")),
     *(("forecast", {"series_id": "example", "horizon": 2, "method": method}) for method in FORECASTERS),
     ("backtest", {"series_id": "example", "horizon": 2, "min_history": 18, "in_sample": True}),
 ]

@@ -16,30 +16,33 @@ PRICES = [{"year": year, "output": dict.fromkeys("ABC", 1)} for year in (2016, 2
 
 @pytest.fixture(scope="module")
 def linked(client):
-    """The table's GVA is 280, so the caller's unit is a tenth of its own. Everything then grows by half."""
+    """The table's GVA is 280, so a crown is a tenth of its unit. Money then grows by half, jobs by a fifth."""
     body = small_dataset(satellites={"jobs": [5, 10, 6]}, capital=(100 * np.eye(3)).tolist())
     request = {
         "dataset_id": post_dataset(client, body),
         "horizon": 1,
         "method": {"name": "no-change"},
         "link": {"unit": "crowns"},
-        "macro": [{"year": 2016, "gva": 2800}, {"year": 2017, "gva": 4200}],
+        "macro": [
+            {"year": 2016, "gva": 2800},
+            {"year": 2017, "basis": "growth", "gva": 50, "satellites": {"jobs": 20}},
+        ],
     }
     return {"projection_id": ended_job(client, "projection", request)["id"]}
 
 
-@pytest.mark.parametrize("year", [2016, 2017])
-def test_a_shock_is_in_the_projections_unit_and_jobs_are_not(client, linked, year):
+@pytest.mark.parametrize(("year", "jobs"), [(2016, 0.5), (2017, 0.4)])
+def test_a_shock_is_in_the_projections_unit_and_jobs_are_not(client, linked, year, jobs):
     shock = {"kind": "output", "sector": "A", "change": 100, "unit": "amount"}
     result = run_job(client, "impact", linked | {"year": year, "shocks": [shock]})
-    # 5 jobs make 1,000 crowns of output.
-    assert (result["unit"], result["satellites"]["jobs"]["total"][0]) == ("crowns", pytest.approx(0.5))
+    # 5 jobs make 1,000 crowns of output, and then 6 make 1,500.
+    assert (result["unit"], result["satellites"]["jobs"]["total"][0]) == ("crowns", pytest.approx(jobs))
 
 
 def test_observed_years_are_converted(client, linked):
     result = run_job(client, "decomposition", linked | {"from_year": 2016, "to_year": 2017})
     assert_allclose(result["output"]["change"], [500, 1250, 600])
-    assert_allclose([result["satellites"]["jobs"][end] for end in ("start", "end")], [[5, 10, 6], [7.5, 15, 9]])
+    assert_allclose([result["satellites"]["jobs"][end] for end in ("start", "end")], [[5, 10, 6], [6, 12, 7.2]])
     dynamic = run_job(client, "dynamic", linked | {"year": 2016, "horizon": 1, "growth": 0.03})
     assert_allclose(np.diag(dynamic["capital_matrix"]), [1, 0.4, 100 / 120])
     volumes = run_job(client, "volumes", linked | {"price_indices": PRICES})
