@@ -29,7 +29,7 @@ class FileOptions(ReadingOptions):
     """Read, check and report, but store nothing. The answer is 200, with a null `id`."""
 
 
-class ImportOptions(FileOptions):
+class TableOptions(FileOptions):
     format: Literal["oecd", "wiod", "eurostat", "supply-use", "long", "matrix"] | None = None
     """By default it is told from the content."""
     year: Annotated[int, Field(ge=1, le=9999)] | None = None
@@ -44,8 +44,20 @@ class ImportOptions(FileOptions):
     """For files that do not say. The default is `current`."""
     model: Literal["D", "B"] = "D"
     """For supply and use tables: Eurostat's model D gives industries by industries, B products by products."""
+
+
+class ImportOptions(TableOptions):
     aggregate: Scheme | None = None
     """Also aggregate by this scheme, and answer with the aggregate. Its `parent_id` is the detailed dataset."""
+
+
+class ExtendOptions(TableOptions):
+    """`geo`, `unit` and `sheet` also choose among figures by sector. By default the dataset keeps its `name`."""
+
+    satellite: Name | None = None
+    """What figures by sector are, where the file does not say: a name such as `co2`, or `deflator` or `wages`."""
+    line: list[Name] = Field(default_factory=list, max_length=50)
+    """A label or code that chooses among a file's series, such as `EMP_DC`. Repeat the field for each."""
 
 
 class SeriesOptions(FileOptions):

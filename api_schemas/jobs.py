@@ -1,9 +1,11 @@
 """Jobs: computations that run outside the request."""
 
 from datetime import datetime
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, Self, TypeVar
 
-from api_schemas.common import Notice, Problem, Response
+from pydantic import model_validator
+
+from api_schemas.common import JobRequest, Name, Notice, Problem, Response
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Result = TypeVar("Result")
@@ -38,3 +40,16 @@ class Job(JobSummary, Generic[Result]):
 
 class ProjectionSummary(JobSummary):
     request: dict[str, Any]
+
+
+class RerunRequest(JobRequest):
+    dataset_id: Name | None = None
+    """For a projection: the dataset to project instead."""
+    baseline_id: Name | None = None
+    """For a scenario: the projection to change instead."""
+
+    @model_validator(mode="after")
+    def _one_target(self) -> Self:
+        if (self.dataset_id is None) == (self.baseline_id is None):
+            raise ValueError("Give exactly one of dataset_id and baseline_id")
+        return self

@@ -46,6 +46,7 @@ class Client(JobCalls):
         link: Linking = None,
         interval_level: float | None = None,
         on_implausible: Literal["repair", "report"] | None = None,
+        name: str | None = None,
         **waiting: Unpack[Waiting],
     ) -> Projection:
         """`macro` and `known` are lists of rows, columns by name, or frames with `year` as a column or the index.
@@ -61,8 +62,23 @@ class Client(JobCalls):
             link=_bodies.link(link),
             interval_level=interval_level,
             on_implausible=on_implausible,
+            name=name,
         )
         projection: Projection = self._run("projection", plain(body), **waiting)
+        return projection
+
+    def rerun(
+        self,
+        projection_id: str,
+        dataset_id: str | None = None,
+        *,
+        baseline_id: str | None = None,
+        name: str | None = None,
+        **waiting: Unpack[Waiting],
+    ) -> Projection:
+        """The same assumptions, to the same end year, on another dataset. A scenario takes a `baseline_id` instead."""
+        body = given(dataset_id=dataset_id, baseline_id=baseline_id, name=name)
+        projection: Projection = self._run_at(route("projections", projection_id, "rerun"), body, **waiting)
         return projection
 
     def solve(
@@ -135,11 +151,12 @@ class Client(JobCalls):
         method: Method,
         normalize: bool | None = None,
         interval_level: float | None = None,
+        name: str | None = None,
         **waiting: Unpack[Waiting],
     ) -> Forecast:
         """`series` is a stored panel's id, `{index, columns}`, or a frame with the periods as its index."""
         body = given(horizon=horizon, method=_bodies.method(method), normalize=normalize, interval_level=interval_level)
-        forecast: Forecast = self._run("forecast", plain(body) | source(series), **waiting)
+        forecast: Forecast = self._run("forecast", plain(body) | given(name=name) | source(series), **waiting)
         return forecast
 
     def backtest(
@@ -151,11 +168,12 @@ class Client(JobCalls):
         methods: Sequence[Method] | None = None,
         given: Given | None = None,
         min_history: int | None = None,
+        name: str | None = None,
         **waiting: Unpack[Waiting],
     ) -> Backtest:
         """Give `dataset_id`, or `series` as for `forecast`. For the other options, `run` a `BacktestRequest`."""
         body = _bodies.given(
-            dataset_id=dataset_id, horizon=horizon, methods=methods, given=given, min_history=min_history
+            dataset_id=dataset_id, horizon=horizon, methods=methods, given=given, min_history=min_history, name=name
         )
         backtest: Backtest = self._run("backtest", plain(body) | source(series), **waiting)
         return backtest

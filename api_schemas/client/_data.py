@@ -46,7 +46,14 @@ class DataCalls:
 
     def import_dataset(self, files: File | Iterable[File], **options: Any) -> ImportedDataset:
         """`options` are the fields of `ImportOptions`, such as `name` and `aggregate`."""
-        return ImportedDataset.model_validate(self._upload("datasets", files, options))
+        return ImportedDataset.model_validate(self._upload(route("datasets", "import"), files, options))
+
+    def extend(self, dataset_id: str, files: File | Iterable[File], **options: Any) -> ImportedDataset:
+        """A new dataset with more years, revised years or satellites. `options` are the fields of `ExtendOptions`."""
+        return ImportedDataset.model_validate(self._upload(route("datasets", dataset_id, "extend"), files, options))
+
+    def rename_dataset(self, dataset_id: str, name: str) -> Dataset:
+        return self._rename(Dataset, "datasets", dataset_id, name)
 
     def aggregate(
         self,
@@ -80,12 +87,12 @@ class DataCalls:
 
     def import_series(self, files: File | Iterable[File], **options: Any) -> ImportedSeries:
         """`options` are the fields of `SeriesOptions`."""
-        return ImportedSeries.model_validate(self._upload("series", files, options))
+        return ImportedSeries.model_validate(self._upload(route("series", "import"), files, options))
 
     def import_assumptions(self, files: File | Iterable[File], dataset_id: str, **options: Any) -> ImportedAssumptions:
         """`options` are the fields of `AssumptionOptions`. Pass the answer's `**assumptions` on to `project`."""
         return ImportedAssumptions.model_validate(
-            self._upload("assumptions", files, options | {"dataset_id": dataset_id})
+            self._upload(route("assumptions", "import"), files, options | {"dataset_id": dataset_id})
         )
 
     def get_series(self, series_id: str) -> Series:
@@ -100,6 +107,10 @@ class DataCalls:
     def _get(self, model: type[Item], *path: str | int) -> Item:
         return model.model_validate(self._transport.json("GET", route(*path)))
 
+    def _rename(self, model: type[Item], collection: str, id: str, name: str) -> Item:
+        answer = self._transport.json("PATCH", route(collection, id), json={"name": name}, repeatable=True)
+        return model.model_validate(answer)
+
     def _list(self, model: type[Item], collection: str, **filters: str | None) -> Iterator[Item]:
         cursor = None
         while True:
@@ -108,7 +119,7 @@ class DataCalls:
             if (cursor := page["next_cursor"]) is None:
                 return
 
-    def _upload(self, collection: str, files: File | Iterable[File], options: dict[str, Any]) -> Any:
+    def _upload(self, target: str, files: File | Iterable[File], options: dict[str, Any]) -> Any:
         paths = [Path(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
         if not paths:
             raise ValueError("There are no files to import.")
@@ -117,4 +128,4 @@ class DataCalls:
                 ("files", (path.name.encode(errors="replace").decode(), stack.enter_context(path.open("rb"))))
                 for path in paths
             ]
-            return self._transport.json("POST", route(collection, "import"), files=parts, data=plain(given(**options)))
+            return self._transport.json("POST", target, files=parts, data=plain(given(**options)))

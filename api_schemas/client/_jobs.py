@@ -105,7 +105,7 @@ class JobCalls(DataCalls):
 
     def submit(self, request: Request, *, idempotency_key: str | None = None) -> AnyJob:
         """Start a job without waiting for it."""
-        return self._submit(_kind(request), plain(request), idempotency_key or uuid.uuid4().hex, {})
+        return self._submit(route("jobs", _kind(request)), plain(request), idempotency_key or uuid.uuid4().hex, {})
 
     def wait(self, job_id: str, *, on_progress: Progress | None = None, timeout: float | None = None) -> Any:
         """The result that `run` would give. Ctrl+C leaves the job running."""
@@ -124,17 +124,24 @@ class JobCalls(DataCalls):
     ) -> Iterator[JobSummary]:
         return self._list(JobSummary, "jobs", kind=kind, status=status, dataset_id=dataset_id)
 
+    def rename_job(self, job_id: str, name: str) -> AnyJob:
+        """A projection is also a job."""
+        return self._rename(AnyJob, "jobs", job_id, name)
+
     def delete_job(self, job_id: str) -> None:
         self._transport.send("DELETE", route("jobs", job_id))
 
-    def _submit(self, kind: str, body: Any, key: str, headers: dict[str, str]) -> AnyJob:
+    def _submit(self, path: str, body: Any, key: str, headers: dict[str, str]) -> AnyJob:
         headers = headers | {"Idempotency-Key": key}
-        job = self._transport.json("POST", route("jobs", kind), json=body, headers=headers, repeatable=True)
+        job = self._transport.json("POST", path, json=body, headers=headers, repeatable=True)
         return AnyJob.model_validate(job)
 
-    def _run(
+    def _run(self, kind: str, body: Any, **waiting: Unpack[Waiting]) -> Any:
+        return self._run_at(route("jobs", kind), body, **waiting)
+
+    def _run_at(
         self,
-        kind: str,
+        path: str,
         body: Any,
         on_progress: Progress | None = None,
         timeout: float | None = None,
@@ -142,12 +149,12 @@ class JobCalls(DataCalls):
     ) -> Any:
         key, deadline, job = idempotency_key or uuid.uuid4().hex, _deadline(timeout), None
         try:
-            job = self._submit(kind, body, key, _prefer(deadline))
+            job = self._submit(path, body, key, _prefer(deadline))
             return self._result(job, on_progress, deadline)
         except KeyboardInterrupt as interrupt:
             with suppress(ClientError):
                 # If the first answer never came, the key finds the job.
-                job = self.cancel((job or self._submit(kind, body, key, {})).id)
+                job = self.cancel((job or self._submit(path, body, key, {})).id)
                 interrupt.add_note(f"Job {job.id}: {job.status}.")
             raise
 

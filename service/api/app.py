@@ -24,6 +24,7 @@ from service.api.routes import (
     jobs,
     projections,
     reports,
+    rerun,
     series,
 )
 from service.jobs.solving import FitCache
@@ -78,7 +79,7 @@ def create_app(settings: Settings, database: Database, *, needs_key: bool = Fals
     app.add_middleware(Transfer, settings)
     app.add_middleware(Access, database, needs_key)
     app.add_middleware(Observation, metrics)
-    for resource in (jobs, projections, comparisons, reports, exports, imports, datasets, aggregation, series):
+    for resource in (jobs, projections, rerun, comparisons, reports, exports, imports, datasets, aggregation, series):
         app.include_router(resource.router, prefix="/v1", responses=documented(401, 403, 422, 503))
     app.include_router(health.router)
     serve_docs(app)

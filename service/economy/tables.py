@@ -9,10 +9,12 @@ less imports and net taxes. GVA is gross value added. A difference that is 0 but
 Source: Dobrescu (2018), equations 10 to 12.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, Self
+
+import numpy as np
 
 from service.arrays import Array, array_record, beyond_rounding, ratio
 
@@ -88,6 +90,11 @@ class Table:
         money = {name: array for name, array in self.arrays().items() if name in (*MATRICES, *AMOUNTS)}
         changes: dict[str, Any] = {name: array * unit_factor for name, array in money.items()}
         return self if unit_factor == 1 else replace(self, **changes)
+
+    def reordered(self, order: Sequence[int]) -> Self:
+        """With the sector at `order[k]` in position k."""
+        arrays = {name: array[np.ix_(*[order] * array.ndim)] for name, array in self.arrays().items()}
+        return self.from_arrays(self.year, arrays)
 
     @classmethod
     def from_arrays(cls, year: int, arrays: Mapping[str, Array]) -> Self:

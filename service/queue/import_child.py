@@ -16,7 +16,10 @@ import orjson
 
 from service.economy.aggregation import aggregate
 from service.economy.checks import check_dataset
-from service.errors import InputError, SectoralError, UnavailableError, listing
+from service.economy.tables import Dataset
+from service.errors import InputError, Notice, SectoralError, UnavailableError, listing
+from service.formats.extending.base import Base
+from service.formats.extending.importing import read_extension
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sources import Opener, stem
@@ -67,26 +70,52 @@ def _shown(report: Report) -> dict[str, Any]:
     return {name: getattr(report, name) for name in ("format", "files", "recognised", "left_out", "checks")}
 
 
-def _import_dataset(files: Files, asked: dict[str, Any], settings: Settings) -> dict[str, Any]:
-    dataset, report = read_dataset(files, _options(asked, settings))
+def _warnings(dataset: Dataset, report: Report) -> list[Notice]:
     try:
-        stages = [(dataset, [*report.warnings, *check_dataset(dataset)])]
+        return [*report.warnings, *check_dataset(dataset)]
     except InputError as error:
         raise InputError(error.code, f"{listing(report.files, 3)}: {error.detail}", "/files") from None
+
+
+def _stored(
+    stages: Sequence[tuple[Dataset, list[Notice]]],
+    parent_id: str | None,
+    report: Report,
+    dry_run: bool,
+    settings: Settings,
+) -> dict[str, Any]:
+    """The summary of the last of these datasets. Each is the parent of the next."""
+    summary: dict[str, Any] = {"id": parent_id}
+    if dry_run:
+        summary = {"id": None, **datasets.describe(*stages[-1], parent_id)}
+    else:
+        with Database(settings.database_url).writing() as connection:
+            for stage in stages:
+                summary = datasets.add(connection, *stage, parent_id=summary["id"], report=_shown(report))
+    return summary | {"report": _shown(report)}
+
+
+def _import_dataset(files: Files, asked: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    dataset, report = read_dataset(files, _options(asked, settings))
+    stages = [(dataset, _warnings(dataset, report))]
     if asked["aggregate"]:
         try:
             merged, notices = aggregate(dataset, scheme=asked["aggregate"])
         except InputError as error:
             raise InputError(error.code, error.detail, "/aggregate") from None
         stages.append((merged, [*report.warnings, *notices, *check_dataset(merged)]))
-    summary: dict[str, Any] = {"id": None}
-    if asked["dry_run"]:
-        summary |= datasets.describe(*stages[-1])
-    else:
-        with Database(settings.database_url).writing() as connection:
-            for stage in stages:
-                summary = datasets.add(connection, *stage, parent_id=summary["id"], report=_shown(report))
-    return summary | {"report": _shown(report)}
+    return _stored(stages, None, report, asked["dry_run"], settings)
+
+
+def _extend_dataset(files: Files, asked: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    with Database(settings.database_url).reading() as connection:
+        parent = datasets.summary(connection, asked["dataset_id"])
+        base = Base(datasets.load(connection, parent), datasets.aggregation(connection, parent))
+    dataset, report = read_extension(files, base, _options(asked, settings))
+    cells = sum(table.flows.size + len(table.satellites) * len(table.output) for table in dataset.tables)
+    conversion.require_dataset_size(settings, len(dataset.sectors), len(dataset.years), cells)
+    warnings = list(dict.fromkeys([*datasets.lasting_warnings(parent), *_warnings(dataset, report)]))
+    return _stored([(dataset, warnings)], parent["id"], report, asked["dry_run"], settings)
 
 
 def _import_series(files: Files, asked: dict[str, Any], settings: Settings) -> dict[str, Any]:
@@ -112,7 +141,12 @@ def _import_assumptions(files: Files, asked: dict[str, Any], settings: Settings)
     return {"assumptions": assumptions, "report": _shown(report), "warnings": report.warnings}
 
 
-_IMPORTERS = {"dataset": _import_dataset, "series": _import_series, "assumptions": _import_assumptions}
+_IMPORTERS = {
+    "dataset": _import_dataset,
+    "extension": _extend_dataset,
+    "series": _import_series,
+    "assumptions": _import_assumptions,
+}
 
 
 def _open(path: str) -> IO[bytes]:

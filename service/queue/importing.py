@@ -18,7 +18,7 @@ from service.errors import InputError, listing
 from service.queue.pool import child_environment
 from service.settings import Settings
 
-Target = Literal["dataset", "series", "assumptions"]
+Target = Literal["dataset", "extension", "series", "assumptions"]
 
 
 class Importer:

@@ -102,6 +102,16 @@ def load(connection: Connection, summary: RowMapping) -> Dataset:
     return Dataset(summary["name"], summary["unit"], outline(summary).sectors, tables, summary["prices"])
 
 
+def aggregation(connection: Connection, own: RowMapping) -> tuple[Dataset, Dataset] | None:
+    """The nearest stored ancestor with other sectors, and its child."""
+    child = own
+    while parent := connection.execute(_SUMMARY, {"id": child["parent_id"]}).mappings().first():
+        if parent["sectors"] != own["sectors"]:
+            return load(connection, parent), load(connection, child)
+        child = parent
+    return None
+
+
 def table(connection: Connection, summary: RowMapping, year: int) -> Table:
     if year not in summary["years"]:
         detail = f"The dataset has no table for {year}. Its years are {listing(summary['years'], 40)}."

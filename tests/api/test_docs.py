@@ -11,6 +11,8 @@ def the_example(holder):
 
 def example_file(client, path):
     """What an upload's description says to try."""
+    if path.endswith("/extend"):
+        return client.get("/v1/datasets/example/export").content
     if "assumptions" in path:
         return b"year,Nominal GDP growth\n2017,7.5\n"
     return client.get("/v1/datasets/template").content if "datasets" in path else b"year,gdp\n2015,3.9\n2016,4.8\n"
@@ -21,7 +23,7 @@ def example_request(client, path, operation):
     given = {parameter["name"]: the_example(parameter) for parameter in parameters}
     request = {"url": path.format(**given), "headers": {"Prefer": ", ".join(given.get("Prefer", []))}}
     request["params"] = {each["name"]: given[each["name"]] for each in parameters if each["in"] == "query"}
-    if path.endswith("/import"):
+    if path.endswith(("/import", "/extend")):
         request["files"] = {"files": example_file(client, path)}
         request["data"] = {"dataset_id": "example"} if "assumptions" in path else {}
     elif body := operation.get("requestBody"):

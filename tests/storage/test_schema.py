@@ -11,16 +11,6 @@ from service.storage.models import metadata
 from service.storage.schema import is_migrated, migrate
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
-def database(request, tmp_path):
-    on_sqlite = request.param == "sqlite"
-    database = Database(
-        f"sqlite:///{tmp_path}/x.db" if on_sqlite else request.getfixturevalue("postgres").new_database()
-    )
-    yield database
-    database.close()
-
-
 def test_migrations_match_the_models(database):
     assert not is_migrated(database)
     migrate(database)

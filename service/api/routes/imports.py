@@ -12,6 +12,7 @@ from starlette.concurrency import run_in_threadpool
 
 from api_schemas.imports import (
     AssumptionOptions,
+    ExtendOptions,
     ImportedAssumptions,
     ImportedDataset,
     ImportedSeries,
@@ -34,6 +35,11 @@ router = APIRouter()
 class DatasetUpload(ImportOptions):
     files: list[UploadFile]
     """One or more files, plain, gzipped or in a zip. Together they make one dataset."""
+
+
+class ExtensionUpload(ExtendOptions):
+    files: list[UploadFile]
+    """Tables of more years or revised years, or figures by sector and year."""
 
 
 class SeriesUpload(SeriesOptions):
@@ -61,22 +67,25 @@ def _save(uploads: Sequence[UploadFile], folder: Path) -> list[tuple[str, Path]]
 
 
 async def _import(
-    request: Request, target: Target, upload: DatasetUpload | SeriesUpload | AssumptionsUpload
+    request: Request,
+    target: Target,
+    upload: DatasetUpload | ExtensionUpload | SeriesUpload | AssumptionsUpload,
+    **more: str,
 ) -> Response:
     with TemporaryDirectory(prefix="sectoral-") as folder:
         files = await run_in_threadpool(_save, upload.files, Path(folder))
-        outcome = await context(request).importer.run(target, files, upload.model_dump(exclude={"files"}))
+        outcome = await context(request).importer.run(target, files, upload.model_dump(exclude={"files"}) | more)
     if "problem" in outcome:
         return problem_response(outcome["problem"])
     if isinstance(upload, AssumptionsUpload) or upload.dry_run:
         return json_response(outcome["imported"])
-    collection = "datasets" if target == "dataset" else "series"
+    collection = "series" if target == "series" else "datasets"
     return json_response(outcome["imported"], 201, {"Location": f"/v1/{collection}/{outcome['imported']['id']}"})
 
 
-def _answers(model: type) -> dict[str, Any]:
+def _answers(model: type, *problems: int) -> dict[str, Any]:
     dry_run = {200: {"model": model, "description": "A dry run: nothing was stored."}}
-    return {"status_code": 201, "response_model": model, "responses": dry_run | documented(400)}
+    return {"status_code": 201, "response_model": model, "responses": dry_run | documented(400, *problems)}
 
 
 @router.post("/datasets/import", tags=["Datasets"], **_answers(ImportedDataset))
@@ -87,6 +96,16 @@ async def import_dataset(request: Request, upload: Annotated[DatasetUpload, File
     `GET /v1/datasets/template`.
     """
     return await _import(request, "dataset", upload)
+
+
+@router.post("/datasets/{id}/extend", tags=["Datasets"], **_answers(ImportedDataset, 404))
+async def extend_dataset(request: Request, id: Id, upload: Annotated[ExtensionUpload, File()]) -> Response:
+    """Store a new dataset: this one with more years, revised years, or satellites and deflators by sector and year.
+
+    This dataset stays as it is, and is the new one's `parent_id`. To try it, upload the file from
+    `GET /v1/datasets/example/export`.
+    """
+    return await _import(request, "extension", upload, dataset_id=id)
 
 
 @router.post("/series/import", tags=["Series"], **_answers(ImportedSeries))

@@ -73,24 +73,41 @@ def _job_response(job: dict[str, Any], status: int = 200, headers: dict[str, str
     return json_response(job | stored, status, headers)
 
 
+async def submitted(
+    service: Context, kind: JobKind[Any], body: Any, prefer: list[str] | None, idempotency_key: str | None
+) -> Response:
+    """Submit a job, and answer with it once it has ended or the caller's wait is over."""
+    proposed_id, seconds = new_id(), min(seconds_to_wait(prefer), service.settings.max_wait_seconds)
+    # Watching starts first, because a short job can end before `submit` returns.
+    with service.endings.watch(proposed_id) as signal:
+        job_id = await run_in_threadpool(service.submissions.submit, proposed_id, kind, body, idempotency_key)
+        if job_id == proposed_id:
+            job = await _read_when_ended(service, job_id, seconds, signal)
+        else:
+            job = await _read_earlier(service, job_id, seconds)
+    ended = seconds > 0 and job["status"] not in jobs.UNFINISHED
+    return _job_response(job, 200 if ended else 202, {"Location": f"/v1/jobs/{job_id}"})
+
+
+def submission_answers(result: type) -> dict[str, Any]:
+    """What the API docs say of a route that calls `submitted`."""
+    model = Job[result]  # type: ignore[valid-type]
+    return {
+        "status_code": 202,
+        "response_model": model,
+        "response_description": "Accepted. `Location` is where to ask for the job.",
+        "responses": {200: {"model": model, "description": "The job ended within `Prefer: wait`."}}
+        | documented(409, 429),
+    }
+
+
 def _add_submission_route(kind: JobKind[Any]) -> None:
     async def submit(
         request: Request, body: Any, prefer: Prefer = None, idempotency_key: IdempotencyKey = None
     ) -> Response:
-        service, proposed_id = context(request), new_id()
-        seconds = min(seconds_to_wait(prefer), service.settings.max_wait_seconds)
-        # Watching starts first, because a short job can end before `submit` returns.
-        with service.endings.watch(proposed_id) as signal:
-            job_id = await run_in_threadpool(service.submissions.submit, proposed_id, kind, body, idempotency_key)
-            if job_id == proposed_id:
-                job = await _read_when_ended(service, job_id, seconds, signal)
-            else:
-                job = await _read_earlier(service, job_id, seconds)
-        ended = seconds > 0 and job["status"] not in jobs.UNFINISHED
-        return _job_response(job, 200 if ended else 202, {"Location": f"/v1/jobs/{job_id}"})
+        return await submitted(context(request), kind, body, prefer, idempotency_key)
 
     submit.__annotations__["body"] = Annotated[kind.request, body_example(kind.example)]
-    job_model = Job[kind.result]  # type: ignore[name-defined]
     router.add_api_route(
         f"/{kind.name}",
         submit,
@@ -98,11 +115,7 @@ def _add_submission_route(kind: JobKind[Any]) -> None:
         name=f"submit_{kind.name}",
         summary=kind.summary,
         description=kind.description,
-        status_code=202,
-        response_model=job_model,
-        response_description="Accepted. `Location` is where to ask for the job.",
-        responses={200: {"model": job_model, "description": "The job ended within `Prefer: wait`."}}
-        | documented(409, 429),
+        **submission_answers(kind.result),
     )
 
 

@@ -10,6 +10,7 @@ import typer
 
 from api_schemas.client import Client, JobError, ProblemError, UnreachableError
 from api_schemas.datasets import Dataset
+from api_schemas.jobs import JobSummary
 from api_schemas.series import SeriesSummary
 from service.commands.client.terminal import say
 from service.errors import NotFoundError, SectoralError, listing
@@ -76,6 +77,17 @@ def find_source(client: Client, text: str, *, series: bool = False) -> Dataset |
         names.append(source.name)
     stored = f"The names are: {listing(list(dict.fromkeys(names)))}." if names else "Run `sectoral import` first."
     raise NotFoundError("source_not_found", f"No {noun} has the id or name {text!r}. {stored}")
+
+
+def find_projection(client: Client, text: str) -> JobSummary:
+    """The job with this id, or else the newest projection or scenario with this name."""
+    if with_id := by_id(client.get_job, text):
+        return with_id
+    for projection in client.list_projections():
+        if projection.name == text:
+            say(f"Using the newest projection named {text}: {projection.id}.", err=True)
+            return projection
+    raise NotFoundError("projection_not_found", f"No projection has the id or name {text!r}.")
 
 
 def extent(source: Dataset | SeriesSummary) -> str:

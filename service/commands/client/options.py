@@ -38,6 +38,7 @@ def _reading(help: str, *names: str) -> Any:
 AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
 Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark, where the numbers do not show it.")]
 Horizon = Annotated[int, typer.Option(min=1, help="Years ahead.")]
+Name = Annotated[str | None, typer.Option(help="What to call it.")]
 Report = Annotated[Path | None, _written(help="Save the HTML report here.")]
 Source = Annotated[str, typer.Argument(help="A dataset's id, or its name: the newest of that name is used.")]
 
@@ -45,7 +46,7 @@ Source = Annotated[str, typer.Argument(help="A dataset's id, or its name: the ne
 @commands.command("import", epilog=_EXIT_CODES)
 def import_(
     files: Annotated[list[Path], typer.Argument(exists=True, dir_okay=False, help="Files that make one dataset.")],
-    name: Annotated[str | None, typer.Option(help="What to call it.")] = None,
+    name: Name = None,
     aggregate: Annotated[str | None, typer.Option(help=_SCHEMES)] = None,
     format: Annotated[str | None, typer.Option(help="By default it is told from the content.")] = None,
     year: Annotated[int | None, typer.Option(help="Keep only this year, or date a table that names none.")] = None,
@@ -94,16 +95,24 @@ def project(
     link: Annotated[bool | None, _reading("Whether amounts are in your own currency.", "--link/--no-link")] = None,
     encoding: Annotated[str | None, _reading("Such as cp1250.")] = None,
     decimal: Decimal = None,
+    name: Name = None,
     report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Project a dataset's sectoral structure. Ctrl+C cancels the job."""
-    own = ("dataset", "method", "macro", "known", "report", "as_json")
+    own = ("dataset", "method", "macro", "known", "name", "report", "as_json")
     reading = {option: value for option, value in locals().items() if option not in (*own, "own") and value is not None}
     from service.commands.client.projecting import project
 
     project(
-        dataset, method=method, macro=macro or [], known=known or [], reading=reading, report=report, as_json=as_json
+        dataset,
+        method=method,
+        macro=macro or [],
+        known=known or [],
+        reading=reading,
+        name=name,
+        report=report,
+        as_json=as_json,
     )
 
 
@@ -151,14 +160,68 @@ def backtest(
     ] = "nothing",
     min_history: Annotated[int | None, typer.Option(min=1, help="The tables at the first origin.")] = None,
     series: Annotated[bool, typer.Option("--series", help="The id or name is a panel's.")] = False,
+    name: Name = None,
     report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Rank methods against no change on a dataset's own history. Ctrl+C cancels the job."""
     from service.commands.client.projecting import backtest
 
-    options = {"given": given, "min_history": min_history}
+    options = {"given": given, "min_history": min_history, "name": name}
     backtest(dataset, horizon, methods=method or [], series=series, report=report, as_json=as_json, **options)
+
+
+@commands.command(epilog=_EXIT_CODES)
+def extend(
+    dataset: Source,
+    files: Annotated[list[Path], typer.Argument(exists=True, dir_okay=False, help="Tables, or figures by sector.")],
+    name: Name = None,
+    satellite: Annotated[str | None, typer.Option(help="What the figures are: a name, deflator or wages.")] = None,
+    line: Annotated[list[str] | None, typer.Option(help="A label that chooses a series, such as EMP_DC.")] = None,
+    geo: Annotated[str | None, typer.Option(help="The country, in a file that holds several.")] = None,
+    unit: Annotated[str | None, typer.Option(help="The unit to read, in a file that holds several.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="Read only this sheet.")] = None,
+    year: Annotated[int | None, typer.Option(help="Keep only this year, or date a table that names none.")] = None,
+    format: Annotated[str | None, typer.Option(help="Of tables. By default it is told from the content.")] = None,
+    flow: Annotated[str | None, typer.Option(help="total (the default) or domestic.")] = None,
+    prices: Annotated[str | None, typer.Option(help="current, previous_year or constant.")] = None,
+    model: Annotated[str | None, typer.Option(help="D (the default) or B, for supply and use tables.")] = None,
+    decimal: Decimal = None,
+    encoding: Annotated[str | None, typer.Option(help="Such as cp1250.")] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, and store nothing.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Make a new dataset of a stored one and more years, revised years, satellites or deflators."""
+    fields = {option: value for option, value in locals().items() if option not in ("dataset", "files", "as_json")}
+    from service.commands.client.keeping import extend
+
+    extend(dataset, files, fields, as_json=as_json)
+
+
+@commands.command(epilog=_EXIT_CODES)
+def rerun(
+    projection: Annotated[str, typer.Argument(help="A projection's or scenario's id, or its name.")],
+    on: Annotated[str, typer.Argument(help="The id or name of a dataset, or for a scenario of a projection.")],
+    name: Name = None,
+    report: Report = None,
+    as_json: AsJson = False,
+) -> None:
+    """Project the same assumptions on another dataset. Ctrl+C cancels the job."""
+    from service.commands.client.keeping import rerun
+
+    rerun(projection, on, name=name, report=report, as_json=as_json)
+
+
+@commands.command(epilog=_EXIT_CODES)
+def rename(
+    id: Annotated[str, typer.Argument(help="A job's id, or a projection's or dataset's id or name.")],
+    name: Annotated[str, typer.Argument(help="The new name.")],
+    of: Annotated[Literal["job", "dataset"] | None, typer.Option(help="Where ID could be either.")] = None,
+) -> None:
+    """Rename a projection, another job or a dataset."""
+    from service.commands.client.keeping import rename
+
+    rename(id, name, of)
 
 
 @commands.command(epilog=_EXIT_CODES)

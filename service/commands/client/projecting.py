@@ -25,6 +25,7 @@ def project(
     macro: Sequence[Path],
     known: Sequence[Path],
     reading: dict[str, Any],
+    name: str | None,
     report: Path | None,
     as_json: bool,
 ) -> None:
@@ -33,13 +34,13 @@ def project(
         assert isinstance(source, Dataset)
         assumptions = gather(client, source, {"macro": macro, "known": known}, reading)
         with progress_bar("Projecting") as update:
-            projection = client.project(source.id, method=_method(method), on_progress=update, **assumptions)
+            projection = client.project(source.id, method=_method(method), name=name, on_progress=update, **assumptions)
         show_json(projection) if as_json else show_projection(projection)
-        _report(client, projection.id, report)
+        say_stored(client, projection.id, report)
 
 
 def backtest(
-    name: str,
+    dataset: str,
     horizon: int,
     *,
     methods: Sequence[str],
@@ -49,17 +50,17 @@ def backtest(
     **options: Any,
 ) -> None:
     with connected() as client:
-        source = find_source(client, name, series=series)
+        source = find_source(client, dataset, series=series)
         options["series" if series else "dataset_id"] = source.id
         with progress_bar("Backtesting") as update:
             result = client.backtest(
                 horizon=horizon, methods=[_method(text) for text in methods] or None, on_progress=update, **options
             )
         show_json(result) if as_json else _show_backtest(source.name, result)
-        _report(client, result.id, report)
+        say_stored(client, result.id, report)
 
 
-def _report(client: Client, job_id: str, path: Path | None) -> None:
+def say_stored(client: Client, job_id: str, path: Path | None) -> None:
     say(f"Stored as {job_id}", err=True)
     if path:
         save(client.report(job_id), path)

@@ -8,12 +8,12 @@ from collections.abc import Iterable, Sequence
 import xlsxwriter
 
 from service.arrays import Array
-from service.economy.tables import MATRICES, SATELLITE, USES_AND_IMPORTS, Dataset, Table
+from service.economy.tables import FINAL_USES, MATRICES, SATELLITE, Dataset, Table
 from service.formats.tables.own.layout import MARK, STUB_HEADINGS
 from service.formats.tables.own.vocabulary import role_of
 
 _HEADER, _STUBS = 6, len(STUB_HEADINGS)
-_ACROSS = USES_AND_IMPORTS
+_ACROSS = (*FINAL_USES, "other_uses", "imports")
 
 
 class Exact(float):
@@ -79,8 +79,8 @@ class _Writer:
         for index, sector in enumerate(dataset.sectors):
             texts(_HEADER + 1 + index, [codes[index], spelt(sector.label), sector.group or ""], self.bold)
             numbers(_HEADER + 1 + index, [*matrix[index].tolist(), *(column[index] for column in columns.values())])
-        # Output closes the column of costs; satellites follow it.
-        keys = sorted(vectors, key=lambda key: (key.startswith(SATELLITE), key == "output"))
+        # Output closes the column of costs; the deflator and satellites follow it.
+        keys = sorted(vectors, key=lambda key: (key.startswith(SATELLITE), key == "deflator", key == "output"))
         for row, key in enumerate(keys, _HEADER + 1 + size):
             heading = SATELLITE + spelt(key.removeprefix(SATELLITE)) if key.startswith(SATELLITE) else key
             texts(row, [heading], self.bold)

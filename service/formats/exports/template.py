@@ -15,6 +15,8 @@ _INSTRUCTIONS = (
     "`imports` is each product's imports, as a positive number. `wages` is a part of `value_added`.",
     "`label` and `group` are optional. A group is primary, secondary or tertiary.",
     "`prices` is current, previous_year or constant.",
+    "A row `deflator` holds the price index of each sector's value added, with any base year.",
+    "A column `other_uses` holds final uses that fit no other column.",
     "A row named satellites/<name> holds any other figure by sector, such as employment.",
     "Import the workbook with `sectoral import FILE` or POST /v1/datasets/import.",
 )

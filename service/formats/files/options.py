@@ -1,6 +1,6 @@
 """What the caller says about the files, where they do not say it themselves."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -23,6 +23,8 @@ class ImportOptions:
     prices: Prices | None = None
     model: Literal["D", "B"] = "D"
     frequency: str | None = None
+    satellite: str | None = None
+    line: Sequence[str] = ()
     sheet: str | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None

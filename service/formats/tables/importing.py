@@ -4,8 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from service.economy.tables import Dataset, Sector, Table
 from service.errors import InputError, Notice, listing
 from service.formats.files.options import ImportOptions
@@ -20,7 +18,10 @@ _SPECIAL_OPTIONS = {"geo": None, "flow": "total", "model": "D"}
 
 def read_dataset(files: Iterable[tuple[str, Opener]], options: ImportOptions) -> tuple[Dataset, Report]:
     report = Report()
-    sources = open_sources(files, options, report)
+    return dataset_of(open_sources(files, options, report), options, report), report
+
+
+def dataset_of(sources: Sequence[Source], options: ImportOptions, report: Report) -> Dataset:
     reader = READERS[options.format] if options.format else _detected(sources)
     report.format = reader.name
     for option, default in _SPECIAL_OPTIONS.items():
@@ -45,15 +46,17 @@ def read_dataset(files: Iterable[tuple[str, Opener]], options: ImportOptions) ->
     if options.unit and unit and options.unit.casefold() != unit.casefold() and "unit" not in reader.options:
         report.warn(Notice("unit_relabelled", f"The files are in {unit}. `unit` relabels them, and converts nothing."))
     unit = (unit if "unit" in reader.options else None) or options.unit or unit
-    dataset = Dataset(name, unit, _labelled(sectors, readings), tables, options.prices or prices or "current")  # type: ignore[arg-type]
-    return dataset, report
+    return Dataset(name, unit, _labelled(sectors, readings), tables, options.prices or prices or "current")  # type: ignore[arg-type]
+
+
+def reader_of(source: Source) -> Reader | None:
+    return next((reader for reader in READERS.values() if reader.recognises(source)), None)
 
 
 def _detected(sources: Sequence[Source]) -> Reader:
     found: dict[str, Source] = {}
     for source in sources:
-        reader = next((reader for reader in READERS.values() if reader.recognises(source)), None)
-        if reader is None:
+        if (reader := reader_of(source)) is None:
             detail = (
                 f"{source.name} holds no input-output table in a known format ({listing(list(READERS))}). "
                 "GET /v1/datasets/template gives a workbook to fill in."
@@ -110,9 +113,7 @@ def _in_order(reading: Reading, model: Reading) -> Table:
         )
         raise InputError("mixed_sectors", detail, "/files")
     position = {code: index for index, code in enumerate(codes)}
-    order = [position[code] for code in wanted]
-    arrays = {name: array[np.ix_(*[order] * array.ndim)] for name, array in reading.table.arrays().items()}
-    return Table.from_arrays(reading.table.year, arrays)
+    return reading.table.reordered([position[code] for code in wanted])
 
 
 def _labelled(sectors: Sequence[Sector], readings: Sequence[Reading]) -> tuple[Sector, ...]:

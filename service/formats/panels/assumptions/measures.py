@@ -143,3 +143,16 @@ def said_by(text: str) -> Said:
     return Said(
         form, "mixed" if len(prices) > 1 else next(iter(prices), None), money, bool(dated), tuple(words.split())
     )
+
+
+def units_differ(one: str | None, other: str | None) -> bool | None:
+    """Whether two units of money differ, however they are worded. None where the words leave it open."""
+    if not one or not other:
+        return None
+    if folded(one) == folded(other):
+        return False
+    ours, theirs = said_by(one).money, said_by(other).money
+    pairs = [pair for pair in zip(ours, theirs, strict=True) if all(pair) and NATIONAL not in pair]
+    if any(mine != yours for mine, yours in pairs):
+        return True
+    return False if len(pairs) == len(ours) else None

@@ -121,7 +121,7 @@ def _costs(grid: Grid, found: Vectors) -> Array:
 def _uses(grid: Grid, found: Vectors) -> Array:
     """Intermediate and final uses. The file's own total of final uses also covers those that were left out."""
     totals = [vector for line, vector in grid.turned.lines() if line.role == "final_total"]
-    named = sum(found.get(use, 0.0) for use in FINAL_USES)
+    named = sum(found.get(use, 0.0) for use in (*FINAL_USES, "other_uses"))
     if len(totals) == 1 and not any(use in found for use in FINAL_USES[:-1]) and grid.columns[-1].role != "exports":
         named = totals[0] + (found.get("exports", 0.0) if _exports_follow(grid) else 0.0)
     return np.asarray(grid.flows.sum(axis=1) + named)

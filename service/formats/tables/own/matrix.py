@@ -114,7 +114,11 @@ def _chosen(year: int, matrices: list[_OwnMatrix], options: ImportOptions) -> tu
 
 def _with_imports(table: Table, domestic: _OwnMatrix, imports: _OwnMatrix, report: Report) -> Table:
     order, arrays = imports.order(domestic), table.arrays()
-    uses = {use: vector[order] for use, vector in vectors_of(imports.grid, report).items() if use in FINAL_USES}
+    uses = {
+        use: vector[order]
+        for use, vector in vectors_of(imports.grid, report).items()
+        if use in (*FINAL_USES, "other_uses")
+    }
     for name, array in {"flows": imports.flows_like(domestic), **uses}.items():
         arrays[name] = array + arrays.get(name, 0.0)
     arrays["imports"] = imports.flows_like(domestic).sum(axis=1) + sum(uses.values())

@@ -52,7 +52,7 @@ def _check(table: Table, codes: list[str], report: Report) -> None:
         report.compare(table.year, "intermediate inputs + taxes + value added = output", costs, table.output, codes)
     if all(use in arrays for use in FINAL_USES):
         uses = table.flows.sum(axis=1) + sum(arrays[use] for use in FINAL_USES) - arrays.get("imports", 0.0)
-        uses = uses - arrays.get("net_taxes", 0.0)
+        uses = uses + arrays.get("other_uses", 0.0) - arrays.get("net_taxes", 0.0)
         report.compare(table.year, "intermediate + final uses - imports = output", uses, table.output, codes)
 
 

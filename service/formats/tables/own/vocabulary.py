@@ -76,6 +76,8 @@ _NAMES = {
     ),
     "exports": ("p6", r"exports?( of goods and services)?|vyvoz|eksport|exporte|exportations|exporturi|exportaciones"),
     "export_part": ("p6(1|2|s2[12])", r"exports? (of (goods|services)|(to|intra|extra|eu|non eu)\b.*)"),
+    "other_uses": ("", r"other (final )?uses"),
+    "deflator": ("", r"((value added|gva) )?deflators?"),
     "intermediate": ("p2", r"intermediate( (consumption|inputs?|uses?|demand|sales))?|mezispotreba"),
     "final_total": ("tfu", r"final (demand|uses?)|konecne uziti"),
     "supply": ("", r"supply|resources|uses?|demand|(uzite )?zdroje"),
