@@ -128,7 +128,7 @@ def clear(
     older_than: Annotated[int, typer.Option(min=0, max=36_500, metavar="DAYS", help="Days since a job ended.")],
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count them.")] = False,
 ) -> None:
-    """Delete old jobs with their results, projections included. Unfinished jobs, baselines in use and the examples stay."""
+    """Delete old jobs with their results, projections included. What is in use stays, as do the examples."""
     settings = _settings()
     from service.commands.clear import clear_jobs
 

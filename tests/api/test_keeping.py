@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.support.files import upload
-from tests.support.http import WAIT, ended_job, job, listed_ids, post, post_dataset, problem_of
+from tests.support.http import WAIT, ended_job, job, listed_ids, post, post_dataset, problem_of, run_job
 
 # Synthetic. Value added is 60 and 140 in the first year, and all grows by a tenth of that each year.
 SECTORS = [{"code": "A"}, {"code": "B-U"}]
@@ -92,8 +92,9 @@ def test_detailed_tables_are_summed_as_they_were_on_import(client):
     years = [detailed(2014, "90,50,100"), detailed(2015, "100,100,100"), detailed(2016, "110,170,104")]
     whole = upload(client, years[0] | years[1] | years[2], aggregate="nace-a10").json()
     part = upload(client, years[0], aggregate="nace-a10").json()
-    for files in (years[1], years[2]):
+    for files, is_broken in ((years[1], False), (years[2], True), (years[1] | years[2], False)):
         part = upload(client, files, f"/v1/datasets/{part['id']}/extend").json()
+        assert ("deflator_chain_broken" in [warning["code"] for warning in part["warnings"]]) == is_broken
     ours, theirs = (client.get(f"/v1/datasets/{each['id']}/tables/2016").json() for each in (part, whole))
     assert ours["output"][:2] == [100, 500]
     assert ours["flows"] == theirs["flows"]
@@ -144,7 +145,8 @@ def test_a_rerun_that_cannot_keep_the_assumptions_is_refused(client, ending):
         return problem["code"]
 
     late = project(client, ending[2016], macro=[{"year": 2016, "gva": 1000}, {"year": 2019, "gva": 1300}], link={})
-    assert refused(late, dataset_id=ending[2017]) == refused(late, dataset_id=ending[2015]) == "link_year_missing"
+    assert refused(late, dataset_id=ending[2017]) == "link_year_missing"
+    assert refused(late, dataset_id=ending[2015]) == "macro_incomplete"
     growing = project(client, ending[2016], horizon=1, macro=[{"year": 2017, "basis": "growth", "gva": 5}])
     assert refused(growing, dataset_id=ending[2015]) == "macro_incomplete"
     assert refused(growing, dataset_id=ending[2017]) == "horizon_overtaken"
@@ -168,3 +170,21 @@ def test_deflators_other_uses_and_satellites_come_back_from_an_export(client, fo
     assert back["checksum"] == client.get(f"/v1/datasets/{dataset_id}").json()["checksum"]
     assert back["warnings"] == []
     assert [check["balanced"] for check in back["report"]["checks"]] == [True]
+
+
+def test_a_scenario_holds_its_baseline_and_is_rerun_on_another(client, ending):
+    macro = [{"year": year, "basis": "growth", "gva": 5} for year in (2017, 2018, 2019)]
+    baseline = project(client, ending[2016], macro=macro)
+    spending = {"kind": "final_demand", "sector": "A", "change": 5, "unit": "amount"}
+    changes = [spending | {"to_year": 2017}, spending | {"from_year": 2017, "to_year": 2018}]
+    scenario = ended_job(client, "scenario", {"baseline_id": baseline["id"], "changes": changes, "name": "Farms"})
+    assert (scenario["dataset_id"], scenario["projection_id"]) == (ending[2016], baseline["id"])
+    assert "'Farms'" in problem_of(client.delete(f"/v1/jobs/{baseline['id']}"), 409)["detail"]
+    newer = rerun(client, baseline, dataset_id=ending[2017]).json()
+    again = rerun(client, scenario, baseline_id=newer["id"]).json()
+    by_hand = {"baseline_id": newer["id"], "changes": [spending | {"from_year": 2018, "to_year": 2018}]}
+    assert (again["request"], again["result"]) == (by_hand, run_job(client, "scenario", by_hand))
+    problem_of(rerun(client, scenario, dataset_id=ending[2017]), 422)
+    problem_of(rerun(client, scenario, baseline_id=again["id"]), 422)
+    for each in (scenario, baseline):
+        assert client.delete(f"/v1/jobs/{each['id']}").status_code == 204

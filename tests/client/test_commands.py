@@ -128,3 +128,20 @@ def test_a_scenario_is_made_and_compared(run):
     assert "Harvest" in Path("both.csv").read_text()
     assert "no file" in run("scenario example --change missing.json", code=1).stderr
     assert "two to 8" in run("compare example", code=1).stderr
+
+
+def test_work_is_named_extended_and_rerun(run, sectoral):
+    for year in (2015, 2016):
+        Path(f"{year}.csv").write_text("code,A,B-U\nA,10,20\nB-U,30,40\noutput,100,200\n")
+    Path("water.csv").write_text("code,2015,2016\nA,5,5\nB-U,7,7\n")
+    run("import 2015.csv --name Kept")
+    run("project Kept --horizon 3 --name Spring")
+    assert "Added the tables of 2016" in run("extend Kept 2016.csv water.csv --satellite water --name Longer").stdout
+    run("rename Longer Newer")
+    result = json.loads(run("rerun Spring Newer --name Summer --json").stdout)
+    assert [year["year"] for year in result["years"]] == [2017, 2018]
+    assert result["years"][0]["satellites"]["water"] == pytest.approx([5, 7])
+    run("rename Summer Autumn")
+    assert sectoral.get_job(result["id"]).name == "Autumn"
+    assert "--of job" in run("rename example Other", code=1).stderr
+    run("rename Nothing Other", code=1)

@@ -42,7 +42,8 @@ def match(
     """
     absent = _NEGLIGIBLE.difference(*sectors.values())
     widest_first = sorted(offered, key=lambda code: -len(offered[code]))
-    members, gaps = {}, {}
+    members: dict[str, tuple[str, ...]] = {}
+    gaps = {}
     for sector, whole in sectors.items():
         if sector in own and sector in offered:
             members[sector] = (sector,)

@@ -75,6 +75,13 @@ def _in_own_sectors(base: Base, new: Dataset, place: str, report: Report) -> lis
     if detailed:
         # With the earlier years before them, the deflators continue the same chain.
         tables = {table.year: table for table in (*detailed.tables, *_reordered(new, detailed))}
+        skipped = [table.year for table in dataset.tables if table.deflator is not None and table.year not in tables]
+        if skipped and any(table.deflator is not None and table.year > skipped[0] for table in new.tables):
+            message = (
+                f"The detail of {listing(skipped)} was not kept, so the summed deflators skip it in their chain, and "
+                "real growth is approximate. For an exact chain, send those tables again with the new ones."
+            )
+            report.warn(Notice("deflator_chain_broken", message))
         new = replace(detailed, tables=tuple(tables[year] for year in sorted(tables)))
     else:
         report.warn(Notice("sectors_summed", f"{place} has another classification than the dataset. {message}"))

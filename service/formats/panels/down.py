@@ -110,16 +110,26 @@ def _table(
             continue
         key = " / ".join(filter(None, (label(first[column]) for column in keys)))
         steady = [column for column in described if all(cells[row][column] == first[column] for row in own)]
-        said = [Label(role_of(header[column]), label(first[column])) for column in steady]
+        # A, E, F, P and R mark a figure's status, but are NACE sections too.
+        said = [
+            Label(role_of(header[column]), label(first[column]))
+            for column in steady
+            if _holds_codes(header[column]) or not is_status(label(first[column]))
+        ]
         for column in columns:
             distinct = header[column] != "" and taken[header[column]] == 1
             title = label(header[column]) if distinct else " / ".join(filter(None, texts[column]))
             name = key if key and len(columns) == 1 else " / ".join(filter(None, (key, title)))
             above = [] if _VALUE.fullmatch(heading(title)) else map(Label, roles, texts[column])
-            labels = tuple(one for one in (*page.stated, *said, *above) if one.text and not is_status(one.text))
+            named = (one for one in above if not is_status(one.text) or (len(title) == 1 and one.text == title))
+            labels = tuple(one for one in (*page.stated, *said, *named) if one.text)
             place = sheet.place(own[0] if keys else main, column)
             code = None if codes is None else transformation_code(sheet, codes, column)
             yield Line(name, place, labels, context, [periods[row] for row in own], block, own, [column], code)
+
+
+def _holds_codes(header: Cell) -> bool:
+    return role_of(header) in ("nace", "branch") or bool(_KEY.fullmatch(heading(header)))
 
 
 def _roles(header: Sequence[Cell], columns: list[int], texts: list[int], repeats: bool) -> tuple[list[int], list[int]]:
