@@ -42,6 +42,8 @@ def aim_at_the_examples(case, draw):
     for parameter in definition.get("parameters", []):
         if parameter["in"] == "path" and example_of(parameter) is not None:
             case.path_parameters[parameter["name"]] = example_of(parameter)
+        if parameter["in"] == "query" and example_of(parameter) is not None:
+            case.query[parameter["name"]] = example_of(parameter)
     example = example_of(definition.get("requestBody", {}).get("content", {}).get("application/json", {}))
     if isinstance(example, dict) and isinstance(case.body, dict):
         names = sorted(name for name in case.body if not name.endswith("_id"))
