@@ -143,5 +143,6 @@ def test_work_is_named_extended_and_rerun(run, sectoral):
     assert result["years"][0]["satellites"]["water"] == pytest.approx([5, 7])
     run("rename Summer Autumn")
     assert sectoral.get_job(result["id"]).name == "Autumn"
+    assert "water" in run("export Autumn").stdout
     assert "--of job" in run("rename example Other", code=1).stderr
     run("rename Nothing Other", code=1)

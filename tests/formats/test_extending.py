@@ -91,6 +91,18 @@ LAYOUTS = {
     "divisions": ({"jobs.csv": "nace,2015,2016\n01,1,0.5\n02-03,1,0.5\n05-39,1,14\n41-99,1,21\n"}, {}),
     "bulk": ({"a.tsv": JOBS}, {"geo": "PL", "unit": "THS_PER", "line": ["EMP_DC"]}),
     "chosen by name": ({"a.tsv": JOBS}, {"geo": "PL", "satellite": "employment"}),
+    "a sheet per country": (
+        {
+            "a.xlsx": workbook(
+                {"Notes": [["Employment accounts"]]}
+                | {
+                    geo: [["", 2015, 2016], *([code, 1, value * times] for code, value in FINE.items())]
+                    for geo, times in (("DEU", 2), ("POL", 1))
+                }
+            )
+        },
+        {"sheet": "POL"},
+    ),
     "json-stat": ({"a.json": cube()}, {}),
 }
 

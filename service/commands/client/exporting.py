@@ -1,11 +1,12 @@
 """`sectoral export`: save a result, dataset or panel as a file."""
 
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
 from api_schemas.client import Client
-from service.commands.client.connection import Exit, by_id, connected, fail, find_source
+from service.commands.client.connection import Exit, by_id, connected, fail, find_projection, find_source
 from service.commands.client.terminal import say
 from service.errors import NotFoundError
 
@@ -28,6 +29,9 @@ def _find(client: Client, text: str, of: Kind | None) -> tuple[Kind, str]:
                 return "series" if series else "dataset", find_source(client, text, series=series).id
             except NotFoundError:
                 continue
+    if of in (None, "job", "projection"):
+        with suppress(NotFoundError):
+            return of or "job", find_projection(client, text).id
     raise NotFoundError("not_found", f"There is no {of or 'projection, job, dataset or panel'} {text!r}.")
 
 

@@ -118,7 +118,7 @@ def project(
 
 @commands.command(epilog=_EXIT_CODES)
 def scenario(
-    baseline: Annotated[str, typer.Argument(help="The id of a projection with levels.")],
+    baseline: Annotated[str, typer.Argument(help="The id or name of a projection with levels.")],
     change: Annotated[list[str], typer.Option(help="A change as JSON, or a JSON file of changes. Repeat it for each.")],
     name: Annotated[str | None, typer.Option(help="What to call it.")] = None,
     type: Annotated[Literal["I", "II"], typer.Option(help="II adds what households buy from their wages.")] = "I",
@@ -137,7 +137,7 @@ def scenario(
 
 @commands.command(epilog=_EXIT_CODES)
 def compare(
-    ids: Annotated[list[str], typer.Argument(help="The ids of two to eight projections or scenarios.")],
+    ids: Annotated[list[str], typer.Argument(help="The ids or names of two to eight projections or scenarios.")],
     output: Annotated[Path | None, _written("--output", "-o", help="Save it all as .csv, .xlsx or .html.")] = None,
     scheme: Annotated[str | None, typer.Option(help=f"Sum them to {_SCHEMES}")] = None,
     as_json: AsJson = False,
@@ -226,7 +226,7 @@ def rename(
 
 @commands.command(epilog=_EXIT_CODES)
 def export(
-    id: Annotated[str, typer.Argument(help="A projection's or job's id, or a dataset's or panel's id or name.")],
+    id: Annotated[str, typer.Argument(help="A job's id, or a projection's, dataset's or panel's id or name.")],
     format: Annotated[
         Literal["csv", "xlsx", "html"] | None, typer.Option(help="By default the file's ending, or else csv.")
     ] = None,

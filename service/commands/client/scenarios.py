@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from api_schemas.comparisons import Comparison
 from service.commands.client.assumptions import strict_json
-from service.commands.client.connection import connected
+from service.commands.client.connection import connected, find_projection
 from service.commands.client.exporting import save
 from service.commands.client.terminal import figure, progress_bar, say, show_json, show_table, warn
 from service.errors import InputError
@@ -26,6 +26,7 @@ def _changes(texts: Sequence[str]) -> list[Any]:
 
 def scenario(baseline: str, changes: Sequence[str], *, report: Path | None, as_json: bool, **options: Any) -> None:
     with connected() as client:
+        baseline = find_projection(client, baseline).id
         with progress_bar("Changing") as update:
             result = client.scenario(baseline, _changes(changes), on_progress=update, **options)
         if as_json:
@@ -42,6 +43,7 @@ def compare(
     ids: Sequence[str], scheme: str | None, file: tuple[Path, Literal["csv", "xlsx", "html"]] | None, *, as_json: bool
 ) -> None:
     with connected() as client:
+        ids = [find_projection(client, text).id for text in ids]
         comparison = client.compare(ids, scheme=scheme)
         show_json(comparison) if as_json else _show(comparison)
         if file:

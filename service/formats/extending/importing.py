@@ -1,7 +1,10 @@
 """From a stored dataset and uploaded files to a longer or fuller dataset."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 
 from service.economy.tables import Dataset
 from service.errors import InputError, Notice, listing
@@ -14,12 +17,16 @@ from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sources import Opener, Source, open_sources
 from service.formats.panels.assumptions.branches import Branches
+from service.formats.panels.axes import find_axis
 from service.formats.panels.lines import role_of
 from service.formats.tables.importing import dataset_of, reader_of
+from service.formats.tables.own.layout import Layout, find_layout
 from service.formats.tables.own.records import find_records
 
+_NOTE_LINES = 10
 
-def read_extension(files: Iterable[tuple[str, Opener]], base: Base, options: ImportOptions) -> tuple[Dataset, Report]:
+
+def read_extension(files: Sequence[tuple[str, Opener]], base: Base, options: ImportOptions) -> tuple[Dataset, Report]:
     """Tables come first, so that figures by sector sent with them can fill their years too."""
     report, dataset = Report("by-sector"), base.dataset
     sources = open_sources(files, options, report)
@@ -38,7 +45,11 @@ def read_extension(files: Iterable[tuple[str, Opener]], base: Base, options: Imp
     branches, held = Branches(dataset.sectors), {name for table in dataset.tables for name in table.satellites}
     wanted = replace(dataset, tables=tuple(table for table in dataset.tables if options.year in (None, table.year)))
     given: dict[tuple[str, int], str] = {}
-    for series in (one for source in others for one in read_series(source, branches, held, options, report)):
+    found = (
+        read_series(source, branches, held, partial(_notes, files, source.name, options), options, report)
+        for source in others
+    )
+    for series in chain.from_iterable(found):
         vectors = vectors_of(series, base, wanted if wanted.tables else dataset, report)
         if twice := [year for year in vectors if (series.field, year) in given]:
             detail = f"{given[series.field, twice[0]]} and {series.file} both give `{series.field}` for {twice[0]}."
@@ -60,7 +71,25 @@ def _holds_tables(source: Source) -> bool:
             records.texts("variable") for sheet in source.sheets if (records := find_records(sheet)) and records.tidy
         ]
         return not variables or any(text.strip().casefold() == "flows" for texts in variables for text in texts)
+    if reader and reader.name == "matrix":
+        # Flags or codes that recur beside a run of years can pass for a matrix, but that has no output.
+        layouts = [layout for sheet in source.sheets if (layout := find_layout(sheet))]
+        return not all(find_axis(layout.sheet) and not _names_output(layout) for layout in layouts)
     return reader is not None
+
+
+def _names_output(layout: Layout) -> bool:
+    with suppress(InputError):
+        return layout.grid().names_output
+    return False
+
+
+def _notes(files: Sequence[tuple[str, Opener]], name: str, options: ImportOptions) -> list[str]:
+    """The top of a workbook's first sheet, if that holds no series. It is read even where `sheet` chooses another."""
+    for source in open_sources(files, replace(options, sheet=None), Report()):
+        if source.name == name and source.is_workbook and not find_axis(first := source.sheets[0]):
+            return [cell for row in first.rows[:_NOTE_LINES] for cell in row if isinstance(cell, str)]
+    return []
 
 
 def _warn_of_two_bases(dataset: Dataset, new: Collection[int], report: Report) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 from service.economy.tables import SATELLITE
@@ -59,9 +59,14 @@ def field_named(name: str) -> str:
 
 
 def read_series(
-    source: Source, branches: Branches, held: Collection[str], options: ImportOptions, report: Report
+    source: Source,
+    branches: Branches,
+    held: Collection[str],
+    notes: Callable[[], list[str]],
+    options: ImportOptions,
+    report: Report,
 ) -> list[Series]:
-    """`held` are the names of the dataset's satellites."""
+    """`held` are the names of the dataset's satellites. `notes` gives the words on a workbook's cover."""
     entries = [_entry(line, branches) for line in _lines(source, options, report)]
     if not any(entry.code for entry in entries):
         detail = (
@@ -71,6 +76,9 @@ def read_series(
         raise InputError("unrecognised_file", detail, "/files")
     groups = _grouped(_chosen(entries, source.name, options, report))
     named = {key: _subject(key, own, source.name, held) for key, own in groups.items()}
+    if not options.satellite and named == {(): None} and not any(role == "item" for role, _ in entries[0].said):
+        covered = _subjects_in(notes())
+        named[()] = field_named(*covered) if len(covered) == 1 and all(covered) else None
     if options.satellite:
         wanted = field_named(options.satellite)
         if len(fitting := [key for key in groups if named[key] == wanted]) == 1 and len(groups) > 1:
