@@ -93,7 +93,7 @@ def test_czech_workbooks_match_their_published_totals(name):
     arrays = dataset.tables[0].arrays()
     for field in ("output", "flows", "value_added"):
         assert arrays[field].sum() == pytest.approx(expected[field], rel=1e-3)
-    assert {*VECTORS, "satellites/taxes_on_inputs"} - set(arrays) == {"net_taxes"}
+    assert {*VECTORS, "satellites/taxes_on_inputs"} - set(arrays) == {"net_taxes", "deflator", "other_uses"}
     assert [check.balanced for check in report.checks] == [True] * 4
     assert not report.warnings
 
