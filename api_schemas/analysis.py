@@ -29,7 +29,7 @@ class ModelChoice(JobRequest):
 class ModelRequest(ModelChoice, YearRequest):
     flows: Flows = "total"
     """`total` treats imported inputs as made at home, which overstates effects at home. `domestic` takes them out by
-    each product's import share, and needs `imports`."""
+    each product's import share, and needs `imports`. A dataset whose `flow` is `domestic` always gives `domestic`."""
 
 
 class ModelResult(EconomyResult):
@@ -39,7 +39,7 @@ class ModelResult(EconomyResult):
     """The flows that were used."""
     type: ModelType
     import_shares: Share[Values | None]
-    """On domestic flows: the part of each product's use at home that is imported."""
+    """Where imports were taken out of total flows: the part of each product's use at home that is imported."""
     propensity_to_consume: float | None
     """In type II: the household spending per unit of wages that was used."""
 

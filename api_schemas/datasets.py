@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Field
 from api_schemas.common import Matrix, Name, Notice, Request, Response, Text, Vector, Year
 
 Prices = Literal["current", "previous_year", "constant"]
+Flow = Literal["total", "domestic"]
 
 
 class Sector(Request):
@@ -21,7 +22,7 @@ class Table(Request):
 
     year: Year
     flows: Matrix
-    """`flows[i][j]` is what sector `j` buys from sector `i`, imports included."""
+    """`flows[i][j]` is what sector `j` buys from sector `i`, with imports unless `flow` is `domestic`."""
     output: Vector
     value_added: Vector | None = None
     """Gross value added. Without it, output less the column sum of `flows` is used."""
@@ -62,6 +63,8 @@ class DatasetRequest(Request):
     unit: Name | None = None
     """Such as `million RON`. It is a label: nothing is converted."""
     prices: Prices = "current"
+    flow: Flow = "total"
+    """`domestic` where the flows and final uses leave out what was imported."""
     sectors: Annotated[list[Sector], Field(min_length=1)]
     tables: Annotated[list[Table], Field(min_length=1)]
     """In any order; they are sorted by year."""
@@ -74,6 +77,7 @@ class Dataset(Response):
     name: str
     unit: str | None
     prices: Prices
+    flow: Flow = "total"
     sectors: list[StoredSector]
     years: list[int]
     fields: list[str]

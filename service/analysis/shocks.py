@@ -126,7 +126,7 @@ def amounts(shocks: Sequence[Shock], model: StaticModel) -> Amounts:
 
 
 def _refuse_base(shock: Shock, base: float, model: StaticModel) -> None:
-    netted = shock.kind == "final_demand" and shock.of is None and model.table.imports is None
+    netted = shock.kind == "final_demand" and shock.of is None and model.table.imports is None and not model.domestic
     raise InputError(
         "no_base_for_percent",
         f"Sector {shock.sector} has {shock.of or 'final demand'} of {base:.6g} in {model.table.year}, so a percent of "

@@ -18,7 +18,7 @@ import numpy as np
 from service.analysis.matrix_checks import negative_cells
 from service.arrays import Array, Mask, array_record, beyond_rounding, ratio
 from service.economy.leontief import leontief_inverse, require_productive
-from service.economy.tables import Table
+from service.economy.tables import Flow, Table
 from service.errors import InputError, Notice, listing
 
 # Nearer to 1 than this, the induced rounds would be mostly rounding error.
@@ -49,21 +49,35 @@ def require_data(held: Collection[str], year: int, domestic: bool, closed: bool)
 
 
 class StaticModel:
-    """A productive model of `table`. `households` is None unless it is `closed`. `warnings` grows as it is used."""
+    """A productive model of `table`. `households` is None unless it is `closed`. `warnings` grows as it is used.
+
+    `flow` is the table's own. A domestic table has no imports to take out, and always gives a domestic model.
+    """
 
     def __init__(
-        self, table: Table, codes: Sequence[str], domestic: bool, closed: bool, propensity: float | None = None
+        self,
+        table: Table,
+        codes: Sequence[str],
+        domestic: bool,
+        closed: bool,
+        propensity: float | None = None,
+        flow: Flow = "total",
     ) -> None:
-        require_data(table.arrays(), table.year, domestic, closed)
-        self.table, self.codes, self.domestic, self.propensity = table, codes, domestic, propensity
+        self.takes_imports_out = domestic and flow == "total"
+        require_data(table.arrays(), table.year, self.takes_imports_out, closed)
+        self.table, self.codes, self.propensity = table, codes, propensity
+        self.domestic = domestic or flow == "domestic"
         self.empty: Mask = table.output == 0
         self.warnings: list[Notice] = []
-        self.home_share = 1 - self._import_shares() if domestic else np.ones(len(codes))
+        self.home_share = 1 - self._import_shares() if self.takes_imports_out else np.ones(len(codes))
         self.coefficients: Array = self.home_share[:, None] * table.coefficients
         require_productive(self.coefficients, codes, "/year")
         self.households = self.households_spending(propensity) if closed else None
         if closed and propensity is None:
             self.propensity = self._observed_propensity()
+        if flow == "domestic" and closed and propensity is not None:
+            message = "The table's `household` holds no imports, so `propensity_to_consume` is all spent at home."
+            self.warn("propensity_spent_at_home", message)
         self._warn_of_table()
 
     @cached_property

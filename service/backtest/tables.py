@@ -81,7 +81,7 @@ class TableTrials:
         if self.given == "accounts" and (joined := [" + ".join(names) for names in self._branches if len(names) > 1]):
             message = f"The sectors cut across some branches, so only these sums are given: {'; '.join(joined)}."
             yield Notice("branches_joined", message)
-        if absent := [name for name in USES_AND_IMPORTS if name not in self.dataset.outline.fields]:
+        if absent := [name for name in self.dataset.outline.demand_fields if name not in self.dataset.outline.fields]:
             message = f"Not every table has {listing(absent)}. The methods are given GVA and the totals that there are."
             yield Notice("totals_missing", message)
         if any(len(origin.steps) < origin.steps[-1] for origin in cuts):

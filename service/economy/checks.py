@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +15,8 @@ from service.errors import InputError, Notice, listing
 _TOTAL_NAME = re.compile(r"\s*((grand\s+)?totals?|sum)\s*", re.IGNORECASE)
 _ROUNDING = 0.002
 _MOST_SECTORS_NAMED = 25
+# The factor by which total output may change in a year. It doubles with each further year, but stays short of 1000.
+_YEARLY_JUMP, _LONG_JUMP = 8, 300
 
 
 def check_dataset(dataset: Dataset) -> list[Notice]:
@@ -21,7 +25,7 @@ def check_dataset(dataset: Dataset) -> list[Notice]:
     for table in dataset.tables:
         _refuse_impossible_numbers(table, dataset.codes)
     _refuse_totals(dataset)
-    return [*_sector_notices(dataset), *_table_notices(dataset)]
+    return [*_sector_notices(dataset), *_table_notices(dataset), *_unit_changes(dataset), *_domestic_notices(dataset)]
 
 
 def _refuse_repeats(dataset: Dataset) -> None:
@@ -126,9 +130,12 @@ _SECTOR_TESTS: dict[str, tuple[Callable[[Table], Mask | None], str]] = {
 
 def _sector_notices(dataset: Dataset) -> Iterator[Notice]:
     """One warning per sector and kind, dated by the first year that it concerns."""
+    tables = dataset.tables
+    if dataset.flow == "domestic":
+        tables = tuple(replace(table, imports=np.zeros_like(table.output)) for table in tables)
     for code, (test, message) in _SECTOR_TESTS.items():
         years_of: dict[str, list[int]] = {}
-        for table in dataset.tables:
+        for table in tables:
             if (marked := test(table)) is not None:
                 for position in np.flatnonzero(marked):
                     years_of.setdefault(dataset.codes[position], []).append(table.year)
@@ -144,9 +151,28 @@ def _columns_disagree(table: Table) -> bool:
     return bool(np.abs(table.other_inputs).sum() > 0.1 * table.output.sum())
 
 
+def _domestic_columns_disagree(table: Table) -> bool:
+    # Imported inputs fill what is left of a column: up to half of all output, in a small open economy.
+    gap, output = table.other_inputs, table.output.sum()
+    return bool(np.maximum(-gap, 0).sum() > 0.05 * output or gap.sum() > 0.7 * output)
+
+
+def _has_few_inputs(table: Table) -> bool:
+    return bool(0 < table.flows.sum() < 0.02 * table.output.sum())
+
+
+def _holds_coefficients(table: Table) -> bool:
+    return bool(0 < table.flows.sum(axis=0).max() <= 1.5 and table.flows.sum() < 0.02 * table.output.sum())
+
+
 _TABLE_TESTS: dict[str, tuple[Callable[[Table], bool], str]] = {
+    "output_in_other_unit": (
+        lambda table: _has_few_inputs(table) and not _holds_coefficients(table),
+        "In {years}, inputs are under 2% of output, where about half is usual. Check that `flows` and `output` are in "
+        "the same unit.",
+    ),
     "flows_look_like_coefficients": (
-        lambda table: 0 < table.flows.sum(axis=0).max() <= 1.5 and table.flows.sum() < 0.02 * table.output.sum(),
+        _holds_coefficients,
         "In {years}, `flows` look like technical coefficients. If they are, multiply each column by its output.",
     ),
     "inputs_exceed_output": (
@@ -156,13 +182,20 @@ _TABLE_TESTS: dict[str, tuple[Callable[[Table], bool], str]] = {
     "inputs_out_of_balance": (
         _columns_disagree,
         "In {years}, inputs plus value added differ from output by over 10%. Check that `flows[i][j]` is what "
-        "sector j buys from sector i, imports included.",
+        "sector j buys from sector i, imports included. If imports are left out, set `flow` to domestic.",
     ),
+}
+_DOMESTIC_TABLE_TESTS = _TABLE_TESTS | {
+    "inputs_out_of_balance": (
+        _domestic_columns_disagree,
+        "In {years}, inputs plus value added differ from output by more than imported inputs can explain. Check that "
+        "`flows[i][j]` is what sector j buys from sector i.",
+    )
 }
 
 
 def _table_notices(dataset: Dataset) -> Iterator[Notice]:
-    for code, (test, message) in _TABLE_TESTS.items():
+    for code, (test, message) in (_DOMESTIC_TABLE_TESTS if dataset.flow == "domestic" else _TABLE_TESTS).items():
         if years := [table.year for table in dataset.tables if test(table)]:
             yield Notice(code, message.format(years=_span(years)), years[0])
     given = {table.year: table.arrays().keys() for table in dataset.tables}
@@ -171,6 +204,27 @@ def _table_notices(dataset: Dataset) -> Iterator[Notice]:
         yield Notice(
             "field_missing_in_some_years", f"`{name}` is given for some years but not {_span(years)}.", years[0]
         )
+
+
+def _unit_changes(dataset: Dataset) -> Iterator[Notice]:
+    for before, table in pairwise(dataset.tables):
+        change = float(np.log(table.output.sum()) - np.log(before.output.sum()))
+        if abs(change) > min(np.log(_YEARLY_JUMP) + (table.year - before.year - 1) * np.log(2), np.log(_LONG_JUMP)):
+            message = (
+                f"Total output goes from {before.output.sum():,.6g} in {before.year} to {table.output.sum():,.6g} in "
+                f"{table.year}. Check that both tables are in the same unit and currency."
+            )
+            yield Notice("year_in_other_unit", message, table.year)
+
+
+def _domestic_notices(dataset: Dataset) -> Iterator[Notice]:
+    tables = dataset.tables if dataset.flow == "domestic" else ()
+    if years := [table.year for table in tables if table.value_added is None]:
+        message = f"In {_span(years)} there is no `value_added`, so imported inputs count as value added. Give it."
+        yield Notice("imports_in_value_added", message, years[0])
+    if years := [table.year for table in tables if table.imports is not None and table.imports.any()]:
+        message = "Domestic flows and final uses hold no imports to take out, so `imports` are kept but not used."
+        yield Notice("imports_not_used", message, years[0])
 
 
 def _span(years: list[int]) -> str:

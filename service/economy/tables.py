@@ -6,6 +6,9 @@
 Q is output, Z[i, j] is what sector j buys from sector i, and 1 is a vector of ones. NY, final output, is final uses
 less imports and net taxes. GVA is gross value added. A difference that is 0 but for rounding is given as exactly 0.
 
+In a domestic table, Z and the final uses hold only what was made at home. Imported inputs are then among the other
+inputs, and no imports are taken off NY.
+
 Source: Dobrescu (2018), equations 10 to 12.
 """
 
@@ -20,6 +23,7 @@ from service.arrays import Array, array_record, beyond_rounding, ratio
 
 Group = Literal["primary", "secondary", "tertiary"]
 Prices = Literal["current", "previous_year", "constant"]
+Flow = Literal["total", "domestic"]
 
 FINAL_USES = ("household", "government", "gfcf", "inventories", "exports")
 USES_AND_IMPORTS = (*FINAL_USES, "imports")
@@ -39,7 +43,7 @@ class Sector:
 
 @array_record
 class Table:
-    """One year. `flows[i, j]` is what sector j buys from sector i, imports included."""
+    """One year. `flows[i, j]` is what sector j buys from sector i, with imports unless it is domestic."""
 
     year: int
     flows: Array
@@ -91,6 +95,10 @@ class Table:
         changes: dict[str, Any] = {name: array * unit_factor for name, array in money.items()}
         return self if unit_factor == 1 else replace(self, **changes)
 
+    def modelled(self, flow: Flow) -> Self:
+        """Beside domestic flows, `imports` are only a memorandum, which no model may take off a second time."""
+        return replace(self, imports=None) if flow == "domestic" and self.imports is not None else self
+
     def reordered(self, order: Sequence[int]) -> Self:
         """With the sector at `order[k]` in position k."""
         arrays = {name: array[np.ix_(*[order] * array.ndim)] for name, array in self.arrays().items()}
@@ -112,10 +120,19 @@ class Outline:
     years: tuple[int, ...]
     fields: frozenset[str]
     prices: Prices = "current"
+    flow: Flow = "total"
 
     @cached_property
     def codes(self) -> tuple[str, ...]:
         return tuple(sector.code for sector in self.sectors)
+
+    @property
+    def demand_fields(self) -> tuple[str, ...]:
+        """The vectors that a table needs for its final output to be explained."""
+        return FINAL_USES if self.flow == "domestic" else USES_AND_IMPORTS
+
+    def modelled(self) -> Self:
+        return replace(self, fields=self.fields - {"imports"}) if self.flow == "domestic" else self
 
 
 @array_record
@@ -127,6 +144,7 @@ class Dataset:
     sectors: tuple[Sector, ...]
     tables: tuple[Table, ...]
     prices: Prices = "current"
+    flow: Flow = "total"
 
     @cached_property
     def codes(self) -> tuple[str, ...]:
@@ -139,4 +157,7 @@ class Dataset:
     @cached_property
     def outline(self) -> Outline:
         fields = frozenset.intersection(*(frozenset(table.arrays()) for table in self.tables))
-        return Outline(self.sectors, self.years, fields, self.prices)
+        return Outline(self.sectors, self.years, fields, self.prices, self.flow)
+
+    def modelled(self) -> Self:
+        return replace(self, tables=tuple(table.modelled(self.flow) for table in self.tables))

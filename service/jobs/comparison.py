@@ -99,6 +99,9 @@ def _have_one_unit(projections: Sequence[StoredProjection], warnings: list[Notic
     if len({each.result["provenance"]["checksum"] for each in projections}) > 1:
         message = "The projections rest on different tables. Whatever states no unit is taken to be in the same one."
         warnings.append(Notice("different_tables", message))
+    if len({each.dataset.flow for each in projections}) > 1:
+        message = "Some projections are of domestic flows and some of total flows, so their final output and final uses"
+        warnings.append(Notice("flows_differ", f"{message} differ by definition."))
     return len(units) == 1
 
 

@@ -64,9 +64,8 @@ def dataset(request: datasets.DatasetRequest, settings: Settings) -> Dataset:
     require_dataset_size(settings, len(codes), len(request.tables), (matrices * len(codes) + satellites) * len(codes))
     tables = [_table(table, codes, f"/tables/{position}") for position, table in enumerate(request.tables)]
     sectors = tuple(Sector(sector.code, sector.label, sector.group) for sector in request.sectors)
-    return Dataset(
-        request.name, request.unit, sectors, tuple(sorted(tables, key=lambda table: table.year)), request.prices
-    )
+    tables.sort(key=lambda table: table.year)
+    return Dataset(request.name, request.unit, sectors, tuple(tables), request.prices, request.flow)
 
 
 def _table(table: datasets.Table, codes: Sequence[str], pointer: str) -> Table:

@@ -80,7 +80,7 @@ class Economy:
         if carried := sorted(base.arrays().keys() - {*arrays, *demand, "deflator", "other_uses"}):
             message = f"{listing(carried)} are not projected. For {year} they keep their ratios of {base.year}."
             self._warn("ratios_carried_forward", message, year)
-        return extended(base, Table.from_arrays(year, arrays), demand)
+        return extended(base, Table.from_arrays(year, arrays), demand, self.outline.flow)
 
     def _price_change(self, year: int) -> Array | None:
         """Of each sector's value added since the last table, if every year up to `year` has real growth."""

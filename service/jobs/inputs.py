@@ -45,7 +45,7 @@ class Inputs:
         return self._summaries[dataset_id]
 
     def outline(self, dataset_id: str) -> Outline:
-        return datasets.outline(self._summary(dataset_id))
+        return datasets.outline(self._summary(dataset_id)).modelled()
 
     def checksum(self, dataset_id: str) -> str:
         return str(self._summary(dataset_id)["checksum"])
@@ -53,12 +53,12 @@ class Inputs:
     def dataset(self, dataset_id: str) -> Dataset:
         summary = self._summary(dataset_id)
         with self._reading("/dataset_id") as connection:
-            return datasets.load(connection, summary)
+            return datasets.load(connection, summary).modelled()
 
     def table(self, dataset_id: str, year: int) -> Table:
         summary = self._summary(dataset_id)
         with self._reading("/year") as connection:
-            return datasets.table(connection, summary, year)
+            return datasets.table(connection, summary, year).modelled(summary["flow"])
 
     def asked_panel(self, series_id: str | None, inline: SeriesData | None) -> Panel:
         """The panel of a request, which gives exactly one of the two."""

@@ -96,7 +96,7 @@ def stored_projection(connection: Connection, projection_id: str, scheme: str | 
     years = [_year(connection, projection_id, entry, summing) for entry in result["years"]]
     bounds = {entry["year"]: total_bounds(entry, year[2]) for entry, year in zip(result["years"], years, strict=True)}
     summary = datasets.summary(connection, result["provenance"]["dataset_id"])
-    dataset = datasets.load(connection, summary)
+    dataset = datasets.load(connection, summary).modelled()
     if summing:
         result, dataset = summing.result(result, [entry for entry, *_ in years]), summing.merger.applied_to(dataset)
     tables = tuple(table.converted(unit_factor(result)) for table in dataset.tables)

@@ -105,7 +105,7 @@ class FitCache:
             job = jobs.projection(connection, projection_id)
             refuse_scenario(result := orjson.loads(job["result"]), "Solve")
             request = ProjectionRequest.model_validate_json(job["request"])
-            dataset = datasets.load(connection, datasets.summary(connection, request.dataset_id))
+            dataset = datasets.load(connection, datasets.summary(connection, request.dataset_id)).modelled()
         if horizon and horizon > request.horizon:
             detail = f"The projection has {request.horizon} years. Ask for no more, or make a longer projection."
             raise InputError("invalid_horizon", detail, "/horizon")

@@ -36,7 +36,8 @@ class Projector:
 
     def __init__(self, method: Method, dataset: Dataset, options: Options, progress: Progress | None = None) -> None:
         self.fitted, self._horizon = method.fit(dataset, options, progress), options.horizon
-        self._base, self._models = BaseYear(dataset.sectors, dataset.tables[-1]), OutcomeModels(dataset, options)
+        self._base = BaseYear(dataset.sectors, dataset.tables[-1], dataset.flow)
+        self._models = OutcomeModels(dataset, options)
         self._warnings = []
         if options.horizon > _MEASURED_YEARS:
             year = dataset.years[-1] + _MEASURED_YEARS + 1

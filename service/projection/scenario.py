@@ -126,7 +126,7 @@ def respond(model: StaticModel, changes: Sequence[Change]) -> Response:
             at_home = spent * ratio(final_demand(model, change.of), table.arrays()[change.of]) * ~model.empty
             totals[change.of] += spent
             totals["net_taxes"] += spent - untaxed
-            totals["imports"] += (untaxed - at_home) * model.domestic
+            totals["imports"] += (untaxed - at_home) * model.takes_imports_out
             direct += at_home
             applied[change] = float(spent.sum())
 

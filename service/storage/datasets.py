@@ -22,7 +22,7 @@ _TABLES = (
 
 
 def checksum(dataset: Dataset) -> str:
-    """A digest of all that decides a result. Names, labels and the unit do not."""
+    """A digest of the sectors and the numbers. Names, labels, the unit, `prices` and `flow` are not part of it."""
     digest = hashlib.sha256(to_json([[sector.code, sector.group] for sector in dataset.sectors]))
     for table in dataset.tables:
         for name, array in sorted(table.arrays().items()):
@@ -38,6 +38,7 @@ def describe(dataset: Dataset, warnings: Sequence[Notice], parent_id: str | None
         "name": dataset.name,
         "unit": dataset.unit,
         "prices": dataset.prices,
+        "flow": dataset.flow,
         "sectors": dataset.sectors,
         "years": dataset.years,
         "fields": sorted(dataset.outline.fields),
@@ -91,7 +92,7 @@ def lasting_warnings(summary: RowMapping) -> list[Notice]:
 
 def outline(summary: RowMapping) -> Outline:
     sectors = tuple(Sector(**sector) for sector in summary["sectors"])
-    return Outline(sectors, tuple(summary["years"]), frozenset(summary["fields"]), summary["prices"])
+    return Outline(sectors, tuple(summary["years"]), frozenset(summary["fields"]), summary["prices"], summary["flow"])
 
 
 def load(connection: Connection, summary: RowMapping) -> Dataset:
@@ -99,7 +100,8 @@ def load(connection: Connection, summary: RowMapping) -> Dataset:
     tables = tuple(Table.from_arrays(year, unpack(blob)) for year, blob in stored)
     if not tables:
         raise rows.missing("dataset", summary["id"])
-    return Dataset(summary["name"], summary["unit"], outline(summary).sectors, tables, summary["prices"])
+    known = outline(summary)
+    return Dataset(summary["name"], summary["unit"], known.sectors, tables, known.prices, known.flow)
 
 
 def aggregation(connection: Connection, own: RowMapping) -> tuple[Dataset, Dataset] | None:

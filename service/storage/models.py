@@ -69,6 +69,7 @@ datasets = Table(
     # No foreign key: where a dataset came from stays true after its parent is deleted.
     Column("parent_id", Text),
     Column("report", JSON(none_as_null=True)),
+    Column("flow", Text, nullable=False, server_default="total"),
 )
 
 dataset_tables = Table(

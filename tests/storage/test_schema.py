@@ -7,7 +7,7 @@ from alembic.runtime.migration import MigrationContext
 
 from service.errors import SectoralError
 from service.storage.database import Database
-from service.storage.models import metadata
+from service.storage.models import datasets, metadata, now
 from service.storage.schema import is_migrated, migrate
 
 
@@ -47,3 +47,29 @@ def test_a_newer_versions_database_is_refused(database):
 def test_an_unusable_url_names_the_setting(url):
     with pytest.raises(SectoralError, match="SECTORAL_DATABASE_URL"):
         migrate(Database(url))
+
+
+def test_datasets_that_were_imported_as_domestic_become_so(database):
+    added = "Imported flows and final uses are added to the domestic ones, and give `imports`."
+    called = "Chosen among the year's tables, because it is called domestic."
+    said = {
+        "oecd": ["An OECD national table of 36 industries, read as domestic flows."],
+        "oecd total": ["An OECD national table of 36 industries, read as domestic plus imported flows."],
+        "eurostat": ["Flows from stk_flow TOTAL less IMP."],
+        "eurostat total": ["Flows from stk_flow DOM plus IMP."],
+        "own": [called],
+        "own total": [added, called],
+    }
+    rows = [{"id": id, "report": {"recognised": [{"message": each} for each in lines]}} for id, lines in said.items()]
+    rows += [{"id": "posted total"}, {"id": "deflated", "parent_id": "summed"}, {"id": "summed", "parent_id": "oecd"}]
+    common = {"name": "", "sectors": [], "years": [], "fields": [], "checksum": "", "warnings": [], "created_at": now()}
+    migrate(database)
+    with database.writing() as connection:
+        for row in rows:
+            connection.execute(datasets.insert(), common | row)
+        connection.exec_driver_sql("ALTER TABLE datasets DROP COLUMN flow")
+        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '0005'")
+    migrate(database)
+    with database.reading() as connection:
+        flows = dict(connection.exec_driver_sql("SELECT id, flow FROM datasets").all())
+    assert flows == {row["id"]: "total" if row["id"].endswith("total") else "domestic" for row in rows}

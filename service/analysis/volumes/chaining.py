@@ -23,6 +23,9 @@ def require_pair(own: Outline, other: Outline) -> None:
     if other.prices != "previous_year":
         detail = f"The second dataset has `prices` {other.prices!r}. Name one whose `prices` are 'previous_year'."
         raise InputError("wrong_prices", detail, POINTER)
+    if other.flow != own.flow:
+        detail = f"The second dataset holds {other.flow} flows. Name one that holds {own.flow} flows, like the first."
+        raise InputError("mixed_flow", detail, POINTER)
     if unmatched := sorted(set(own.codes) ^ set(other.codes)):
         detail = f"Sector {listing(unmatched)} is in only one of the datasets. Aggregate both to the same sectors."
         raise InputError("sectors_differ", detail, POINTER)

@@ -72,6 +72,7 @@ class _Writer:
         sheet.set_row(_HEADER, None, self.text)
         sheet.freeze_panes(_HEADER + 1, 1)
         about = [[MARK], ["name", spelt(dataset.name)], ["unit", spelt(dataset.unit)], ["prices", dataset.prices]]
+        about += [["flow", dataset.flow]] * (dataset.flow == "domestic")
         for row, cells in enumerate(about if name == "flows" else [*about, ["matrix", name]]):
             texts(row, cells, self.bold)
         codes = [spelt(code, is_code=True) for code in dataset.codes]

@@ -22,6 +22,9 @@ def with_tables(base: Base, new: Dataset, place: str, report: Report) -> Dataset
     """The base's tables and the `new` ones, which replace those of the same year."""
     dataset = base.dataset
     _require_same_money(dataset, new, place, report)
+    if new.flow != dataset.flow:
+        detail = f"{place} is read as {new.flow} flows, and the dataset holds {dataset.flow} flows."
+        raise InputError("mixed_flow", f"{detail} Send such tables, with `flow` set to {dataset.flow}.", "/flow")
     tables = {table.year: table for table in dataset.tables}
     for table in _in_own_sectors(base, new, place, report):
         _warn_if_far(table, min(dataset.tables, key=lambda old: abs(old.year - table.year)), report)

@@ -46,7 +46,8 @@ def dataset_of(sources: Sequence[Source], options: ImportOptions, report: Report
     if options.unit and unit and options.unit.casefold() != unit.casefold() and "unit" not in reader.options:
         report.warn(Notice("unit_relabelled", f"The files are in {unit}. `unit` relabels them, and converts nothing."))
     unit = (unit if "unit" in reader.options else None) or options.unit or unit
-    return Dataset(name, unit, _labelled(sectors, readings), tables, options.prices or prices or "current")  # type: ignore[arg-type]
+    flow = _agreed(readings, "flow") or options.flow
+    return Dataset(name, unit, _labelled(sectors, readings), tables, options.prices or prices or "current", flow)  # type: ignore[arg-type]
 
 
 def reader_of(source: Source) -> Reader | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from service.arrays import array_record
-from service.economy.tables import Prices, Sector, Table
+from service.economy.tables import Flow, Prices, Sector, Table
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sources import Source
@@ -12,7 +12,7 @@ from service.formats.files.sources import Source
 
 @array_record
 class Reading:
-    """One year as a reader found it. `economy`, `unit` and `prices` are None where the file does not say."""
+    """One year as a reader found it. `economy`, `unit`, `prices` and `flow` are None where the file does not say."""
 
     place: str
     sectors: tuple[Sector, ...]
@@ -20,6 +20,7 @@ class Reading:
     economy: str | None = None
     unit: str | None = None
     prices: Prices | None = None
+    flow: Flow | None = None
 
 
 @dataclass(frozen=True)

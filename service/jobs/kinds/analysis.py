@@ -19,14 +19,21 @@ _INVERSES_BY_DEFAULT = 200
 
 
 def checked_economy(request: ModelRequest, inputs: Inputs) -> Economy:
-    economy, form = Economy(request, inputs), (request.flows == "domestic", request.type == "II")
+    economy = Economy(request, inputs)
+    form = request.flows == "domestic" and economy.outline.flow == "total", request.type == "II"
     require_data(economy.fields(request.year, needed_fields(*form)), request.year, *form)
     return economy
 
 
 def static_model(request: ModelRequest, economy: Economy) -> StaticModel:
-    table, codes = economy.table(request.year), economy.outline.codes
-    return StaticModel(table, codes, request.flows == "domestic", request.type == "II", request.propensity_to_consume)
+    table, outline, domestic = economy.table(request.year), economy.outline, request.flows == "domestic"
+    model = StaticModel(
+        table, outline.codes, domestic, request.type == "II", request.propensity_to_consume, outline.flow
+    )
+    if model.domestic and not domestic:
+        message = "The dataset holds domestic flows only, so the results are on domestic flows."
+        model.warn("domestic_table", f"{message} For total flows, import the total table.")
+    return model
 
 
 def heading(request: ModelRequest, economy: Economy, model: StaticModel) -> dict[str, Any]:
@@ -34,9 +41,9 @@ def heading(request: ModelRequest, economy: Economy, model: StaticModel) -> dict
     return economy.heading(model.warnings) | {
         "year": request.year,
         "projected": economy.is_projected(request.year),
-        "flows": request.flows,
+        "flows": "domestic" if model.domestic else "total",
         "type": request.type,
-        "import_shares": 1 - model.home_share if model.domestic else None,
+        "import_shares": 1 - model.home_share if model.takes_imports_out else None,
         "propensity_to_consume": model.propensity,
     }
 

@@ -80,7 +80,7 @@ def check(request: ProjectionRequest, inputs: Inputs) -> None:
     with options_at("/method"):
         projection_method(request.method).check(outline)
     if request.macro is not None or request.known or request.link:
-        base = BaseYear(outline.sectors, inputs.table(request.dataset_id, outline.years[-1]))
+        base = BaseYear(outline.sectors, inputs.table(request.dataset_id, outline.years[-1]), outline.flow)
         base.conditions(assumptions(request), request.horizon)
 
 

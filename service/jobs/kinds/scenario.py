@@ -43,8 +43,9 @@ def _responses(
 ) -> Iterator[tuple[int, list[Change], Response]]:
     for year in sorted({year for years in changes.values() for year in years}):
         table, codes, closed = economy.table(year), economy.outline.codes, request.type == "II"
-        model = StaticModel(table, codes, table.imports is not None, closed, request.propensity_to_consume)
-        if table.imports is None:
+        propensity, flow = request.propensity_to_consume, economy.outline.flow
+        model = StaticModel(table, codes, table.imports is not None, closed, propensity, flow)
+        if not model.domestic:
             message = (
                 "The tables have no `imports`, so all that is bought counts as made at home. Effects are too large"
             )

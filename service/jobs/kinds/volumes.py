@@ -68,7 +68,8 @@ def _deflated(request: VolumesRequest, inputs: Inputs) -> Outcome:
         entries.append(_year(year, output, value_added, price_index(weights, current.output, prices, request.sigma)))
         inputs.progress(len(entries) / len(years))
     name, unit = inputs.title(parent := economy.dataset_id)[0], economy.unit
-    dataset = Dataset(f"{name[:180]}, at {base} prices", unit, economy.outline.sectors, tuple(tables), "constant")
+    sectors, flow = economy.outline.sectors, economy.outline.flow
+    dataset = Dataset(f"{name[:180]}, at {base} prices", unit, sectors, tuple(tables), "constant", flow)
     try:
         found = check_dataset(dataset)
     except InputError as error:

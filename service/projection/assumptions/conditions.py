@@ -6,11 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.arrays import Array, Mask, array_record
-from service.economy.tables import TOTALS, Sector, Table
+from service.economy.tables import TOTALS, Flow, Sector, Table
 from service.errors import InputError, Notice, listing
 from service.projection.assumptions.groups import Known, KnownYear, known_years
 from service.projection.assumptions.path import Macro, MacroPath, macro_path
 from service.projection.assumptions.slips import known_slips, path_slips
+
+_DOMESTIC = Notice(
+    "domestic_table",
+    "The tables hold domestic flows, so imported inputs are in `other_inputs`. The totals in `macro` and `demand` are "
+    "those of domestic products, and `imports` are not used. Give national totals with `link` or as growth rates.",
+)
 
 
 @dataclass(frozen=True)
@@ -42,8 +48,8 @@ class Conditions:
 class BaseYear:
     """The last table, as far as assumptions are measured against it."""
 
-    def __init__(self, sectors: tuple[Sector, ...], table: Table) -> None:
-        self._sectors, self._table, self._gva = sectors, table, float(table.gva.sum())
+    def __init__(self, sectors: tuple[Sector, ...], table: Table, flow: Flow = "total") -> None:
+        self._sectors, self._table, self._gva, self._flow = sectors, table, float(table.gva.sum()), flow
         if not self._gva > 1e-9 * table.output.sum():
             detail = f"The table of {table.year} has no positive value added. Check that its figures are in one unit."
             raise InputError("no_value_added", detail)
@@ -67,9 +73,12 @@ class BaseYear:
         for entry in path.years:
             named |= entry.row.totals.keys()
             given.append([name in named and name in self._ratios for name in TOTALS])
-        warnings = [*path.warnings, *path_slips(path), *known_slips(known, path, self._table)]
+        warnings = [*path.warnings, *path_slips(path, self._flow), *known_slips(known, path, self._table)]
         # Net taxes still serve to turn GDP into GVA, and to judge whether the caller's own accounts add up.
         served = {"net_taxes"} if linked or any(entry.row.gdp for entry in path.years) else set()
+        if self._flow == "domestic":
+            served.add("imports")
+            warnings.append(_DOMESTIC)
         if ignored := sorted(named - self._ratios.keys() - served):
             message = f"The last table has no {listing(ignored)}, so macro's are not used."
             warnings.append(Notice("macro_totals_unused", message))

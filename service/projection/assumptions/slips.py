@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from service.economy.tables import FINAL_USES, Table
+from service.economy.tables import FINAL_USES, Flow, Table
 from service.errors import Notice, listing
 from service.projection.assumptions.groups import KnownYear
 from service.projection.assumptions.path import MacroPath, PathYear
@@ -23,12 +23,14 @@ _KNOWN_JUMP, _LARGE_KNOWN_JUMP, _LARGE = 200, 3, 0.02
 _MAIN_TOTALS = {"household", "government", "gfcf", "exports", "imports"}
 
 
-def path_slips(path: MacroPath) -> Iterator[Notice]:
+def path_slips(path: MacroPath, flow: Flow) -> Iterator[Notice]:
     yield from (jumps := list(_gva_jumps(path)))
-    yield from _total_jumps(path, {notice.year for notice in jumps})
+    # Amounts of domestic products, less all imports, add up to nothing that could be checked.
+    at_home = flow == "domestic" and not path.is_linked
+    yield from _total_jumps(path, {notice.year for notice in jumps}, at_home)
     if path.is_linked:
         yield from _gdp_for_gva(path.base)
-    for entry in (path.base, *path.years) if path.is_linked else path.years:
+    for entry in (path.base, *path.years) if path.is_linked else () if at_home else path.years:
         yield from _disagreement(entry, path)
     rows = [entry.row for entry in path.years if entry.row.basis != "level"]
     rates = [abs(rate) for row in rows for rate in (row.gva, row.gdp, *row.totals.values()) if rate]
@@ -70,7 +72,7 @@ def _gva_jumps(path: MacroPath) -> Iterator[Notice]:
         yield Notice("macro_far_from_tables", message, row.year)
 
 
-def _total_jumps(path: MacroPath, suspect_years: set[int | None]) -> Iterator[Notice]:
+def _total_jumps(path: MacroPath, suspect_years: set[int | None], at_home: bool) -> Iterator[Notice]:
     trusted = dict.fromkeys(path.base.ratios, path.base)
     for entry in path.years:
         year = entry.row.year
@@ -85,8 +87,12 @@ def _total_jumps(path: MacroPath, suspect_years: set[int | None]) -> Iterator[No
                 continue
             if now * before < 0 and name != "inventories":
                 cause = "a wrong sign: imports, like the other totals, are positive"
+            elif now * before > 0 and (slip := _unit_slip(now / before)):
+                cause = slip
+            elif at_home and now > before and entry.row.basis == "level":
+                cause = "a total that includes imports, which needs `link`"
             else:
-                cause = (now * before > 0 and _unit_slip(now / before)) or "another unit, `basis` or definition"
+                cause = "another unit, `basis` or definition"
             message = (
                 f"In {year}, macro's {name} come to {now:.4g} times GVA, against {before:.4g} in {then}. "
                 f"The likely cause is {cause}."

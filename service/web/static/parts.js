@@ -36,10 +36,10 @@ export const when = (time) => new Date(time).toLocaleString("en-GB", { dateStyle
 export const span = (years) => (years.length > 1 ? `${years[0]}–${years.at(-1)}` : `${years[0]}`);
 export const datasetLink = (dataset) => link(`#/datasets/${dataset.id}`, dataset.name);
 
-export function outline({ sectors, years, unit, prices }) {
+export function outline({ sectors, years, unit, prices, flow }) {
   const valuation = { current: "current prices", previous_year: "previous year's prices", constant: "constant prices" };
   const tables = `${plural(years.length, "table")}, ${span(years)}`;
-  return [plural(sectors.length, "sector"), tables, unit, valuation[prices]].filter(Boolean).join(" · ");
+  return [plural(sectors.length, "sector"), tables, unit, valuation[prices], flow === "domestic" && "domestic flows"].filter(Boolean).join(" · ");
 }
 
 export const horizonInput = (value) => el("input", { type: "number", min: 1, max: 100, required: true, value });

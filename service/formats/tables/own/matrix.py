@@ -84,7 +84,7 @@ def _chosen(year: int, matrices: list[_OwnMatrix], options: ImportOptions) -> tu
     def of(*kinds: str) -> list[_OwnMatrix]:
         return [matrix for matrix in matrices if matrix.kind in kinds]
 
-    if options.flow == "domestic":
+    if options.flow == "domestic" and not any(m.layout.literal and m.stated("flow") == "domestic" for m in matrices):
         if domestic := _only(of("domestic"), year):
             return domestic, None, "it is called domestic"
         detail = f"{matrices[0].place}: no table for {year} is called domestic. Leave `flow` out, or choose a `sheet`."
@@ -157,7 +157,11 @@ def _reading(year: int, matrices: list[_OwnMatrix], options: ImportOptions, repo
             report.leave_out(matrix.place, f"Another table of the same year ({matrix.kind}).")
     if layout.literal:
         prices = titles.prices_named(main.stated("price"), main.place)
-        return Reading(main.place, grid.sectors, table, main.stated("name"), main.stated("unit"), prices)
+        flow = titles.flow_named(main.stated("flow"), main.place)
+        if flow == "domestic":
+            # Its columns need not state their imported inputs, so `check_dataset` alone judges its balance.
+            report.checks = [check for check in report.checks if check.year != year]
+        return Reading(main.place, grid.sectors, table, main.stated("name"), main.stated("unit"), prices, flow)
     unit = main.stated("unit") or titles.unit_in(layout.title)
     prices = titles.prices_in([*layout.title, f"{main.stated('price')} prices"])
     return Reading(main.place, grid.sectors, table, None, unit, prices)

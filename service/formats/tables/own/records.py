@@ -24,7 +24,7 @@ _HEADINGS = {
     "value": ("value", "values", "amount", "flow", "obs value", "hodnota"),
     **{
         name: (name.replace("_", " "),)
-        for name in ("variable", "sector", "sector_label", "sector_group", "unit", "prices")
+        for name in ("variable", "sector", "sector_label", "sector_group", "unit", "prices", "table_flow")
     },
 }
 _FIELDS = {heading: field for field, headings in _HEADINGS.items() for heading in headings}

@@ -14,16 +14,17 @@ from service.formats.files.report import Report
 from service.formats.files.sources import Source
 from service.formats.tables.own.layout import group_named
 from service.formats.tables.own.records import Records
-from service.formats.tables.own.titles import prices_named
+from service.formats.tables.own.titles import flow_named, prices_named
 from service.formats.tables.own.vocabulary import IMPORTED_INPUTS, TAXES_ON_INPUTS
 from service.formats.tables.reader import Reading
 
 TIDY_HEADER = ("year", "variable", "sector", "sector_label", "sector_group", "to_sector", "value", "unit", "prices")
+DOMESTIC_HEADER = (*TIDY_HEADER, "table_flow")
 
 
 def _untrimmed(records: Records, source: Source) -> Records:
     """A file as we write it keeps the spaces and line breaks of its text, which a sheet's cells lose."""
-    if source.head.splitlines()[:1] != [",".join(TIDY_HEADER)] or not records.rows:
+    if source.head.splitlines()[:1] not in ([",".join(TIDY_HEADER)], [",".join(DOMESTIC_HEADER)]) or not records.rows:
         return records
     with source.text() as text:
         try:
@@ -44,9 +45,9 @@ def _variable(text: str, place: str) -> str:
     return name
 
 
-def _check(table: Table, codes: list[str], report: Report) -> None:
-    arrays = table.arrays()
-    if table.value_added is not None:
+def _check(table: Table, codes: list[str], domestic: bool, report: Report) -> None:
+    arrays = table.modelled("domestic" if domestic else "total").arrays()
+    if table.value_added is not None and (not domestic or IMPORTED_INPUTS in arrays):
         beside = arrays.get(TAXES_ON_INPUTS, 0.0) + arrays.get(IMPORTED_INPUTS, 0.0)
         costs = table.flows.sum(axis=0) + table.value_added + beside
         report.compare(table.year, "intermediate inputs + taxes + value added = output", costs, table.output, codes)
@@ -89,6 +90,7 @@ def tidy_readings(
             raise records.repeated(index, earlier)
     unit = records.single("unit", units)
     prices = prices_named(records.single("prices", records.texts("prices")), title)
+    flow = flow_named(records.single("table_flow", records.texts("table_flow")), title)
     for year, given in cells.items():
         arrays = {}
         for name in dict.fromkeys(("flows", "output", *given)):
@@ -101,6 +103,6 @@ def tidy_readings(
                 raise InputError("truncated_file", detail, "/files")
             arrays[name] = array
         table = Table.from_arrays(year, arrays)
-        _check(table, list(first), report)
+        _check(table, list(first), flow == "domestic", report)
         report.recognise(title, f"The tidy layout, with {size} sectors and {listing(list(arrays), 30)}.")
-        yield Reading(f"{title}, year {year}", sectors, table, None, unit, prices)
+        yield Reading(f"{title}, year {year}", sectors, table, None, unit, prices, flow)

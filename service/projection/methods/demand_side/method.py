@@ -15,7 +15,7 @@ import numpy as np
 
 from service.arrays import Array, Progress, array_record
 from service.economy.leontief import require_productive
-from service.economy.tables import TOTALS, USES_AND_IMPORTS, Dataset, Outline
+from service.economy.tables import TOTALS, Dataset, Outline
 from service.errors import InputError, Notice, listing
 from service.forecasting.forecaster import Forecaster, Task
 from service.forecasting.panel import Panel
@@ -76,7 +76,7 @@ class DemandSide:
     forecaster: Forecaster | None = None
 
     def check(self, outline: Outline) -> None:
-        if absent := [f"`{name}`" for name in USES_AND_IMPORTS if name not in outline.fields]:
+        if absent := [f"`{name}`" for name in outline.demand_fields if name not in outline.fields]:
             detail = (
                 f"demand-side needs final demand in every table, and the dataset lacks {listing(absent)}. "
                 "Add them, with zeros where there is none, or use auto."

@@ -11,7 +11,7 @@ const choice = (name, unset, options) => select([["", unset], ...options], { nam
 const options = () => fields(
   field("Format", choice("format", "Tell from the content", FORMATS)),
   field("Decimal mark", choice("decimal", "Tell from the numbers", [[".", "Point: 1,234.5"], [",", "Comma: 1.234,5"]])),
-  field("Flows", choice("flow", "Total, with imported inputs", [["domestic", "Domestic only"]]), "Projections expect total flows."),
+  field("Flows", choice("flow", "Total, with imported inputs", [["domestic", "Domestic only"]]), "Total flows suit projections best."),
   field("Prices", choice("prices", "As the files say, or current", [["current", "Current"], ["previous_year", "Previous year's"], ["constant", "Constant"]])),
   field("Year", text("year", { type: "number", min: 1, max: 9999 }), "Keep only this year, or date a table that names none."),
   field("Country (geo)", text("geo"), "Such as PL, in a Eurostat file that holds several."),
