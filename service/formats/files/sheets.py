@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date
 from functools import partial
 from itertools import islice
@@ -14,11 +14,13 @@ import numpy as np
 
 from service.arrays import Array, array_record
 from service.errors import InputError
+from service.formats.files import xls
 from service.formats.files.numerals import DecimalMark, decimal_mark, is_nothing, parse
 from service.formats.files.percentages import percent_cells
 
 # Trimmed text, empty for a blank cell, or a workbook's number. A workbook's date is ISO text.
 Cell = str | float
+Grids = Mapping[str, Sequence[Sequence[object]]]
 
 _DELIMITERS = "\t;,|"
 _CONTROL = re.compile(r"[\x00-\x1f\ufeff\u200b]+")
@@ -164,21 +166,30 @@ def _workbook_cell(value: object) -> Cell:
     return value.isoformat()[:10] if isinstance(value, date) else cleaned(str(value))
 
 
-def workbook_sheets(file: str, content: bytes, decimal: DecimalMark | None) -> list[Sheet]:
-    """The sheets that hold anything, from xlsx, xlsb, xls or ods."""
+def _grids(content: bytes) -> Grids:
     from python_calamine import CalamineWorkbook
 
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        grids = {
-            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in workbook.sheet_names
-        }
-    except (KeyboardInterrupt, SystemExit, MemoryError):
-        raise
-    # The library's panics on damaged files are not Exceptions.
-    except BaseException as error:
-        detail = f"{file} cannot be opened as a workbook ({error!s:.200}). Save it again, without a password."
-        raise InputError("corrupt_file", detail, "/files") from None
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    return {name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in workbook.sheet_names}
+
+
+def _opened(file: str, content: bytes) -> Grids:
+    """Calamine refuses the irregular xls files that some old programs wrote, and those before Excel 5."""
+    faults = []
+    for read in (_grids, xls.grids) if xls.recognises(content) else (_grids,):
+        try:
+            return read(content)
+        except (KeyboardInterrupt, SystemExit, MemoryError):
+            raise
+        # Calamine's panics on damaged files are not Exceptions.
+        except BaseException as error:
+            faults.append(f"{error!s:.200}")
+    detail = f"{file} cannot be opened as a workbook ({faults[0]}). Save it again, without a password."
+    raise InputError("corrupt_file", detail, "/files")
+
+
+def workbook_sheets(file: str, content: bytes, decimal: DecimalMark | None) -> list[Sheet]:
+    """The sheets that hold anything, from xlsx, xlsb, xls or ods."""
     return [
         Sheet(
             file,
@@ -187,6 +198,6 @@ def workbook_sheets(file: str, content: bytes, decimal: DecimalMark | None) -> l
             decimal,
             percentages=partial(percent_cells, content, name),
         )
-        for name, grid in grids.items()
+        for name, grid in _opened(file, content).items()
         if grid
     ]

@@ -11,6 +11,7 @@ from pathlib import PurePosixPath
 from typing import IO, Any, TextIO, cast
 
 from service.errors import InputError, Notice, listing
+from service.formats.files import xls
 from service.formats.files.encodings import declared_encoding, is_utf8, legacy_encoding
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
@@ -18,7 +19,7 @@ from service.formats.files.sheets import Sheet, delimited_sheet, workbook_sheets
 
 Opener = Callable[[], IO[bytes]]
 
-_GZIP, _ZIP, _XLS = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 # A zip with a password raises RuntimeError, and one with an unknown compression a kind of it.
 _DAMAGED = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError)
@@ -169,7 +170,7 @@ def open_sources(files: Iterable[tuple[str, Opener]], options: ImportOptions, re
                 else:
                     yield from unpack(f"{name}/{path}", partial(archive.open, member), depth + 1)
         else:
-            source.is_workbook = start.startswith(_XLS)
+            source.is_workbook = xls.recognises(start)
             yield source
 
     sources: list[Source] = []
