@@ -1,7 +1,7 @@
 """Tell a text file's encoding."""
 
 import codecs
-import unicodedata
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -10,12 +10,19 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-# Labels are too short for statistical detection, but their accented letters come from one language.
+# A few labels are too short for statistical detection, but their accented letters come from one language.
 _ALPHABETS = {
     "cp1250": ("áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "ąćęłńóśźż", "ăâîşţ", "áéíóöőúüű", "čćđšž"),
     "cp1252": ("àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "åæøéäö", "äöõüšž", "áðéíóúýþæö"),
 }
-_OTHER_SCRIPTS = ["cp1250", "cp1252", "cp1251", "cp1253", "cp1254", "cp1257", "mac_roman", "cp852", "cp850"]
+# What spreadsheets and statistical offices write. With every code page allowed, a few labels fit some rare one.
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "iso8859-2", "mac-roman", "cp850", "cp852"),
+    *("gb18030", "big5hkscs", "cp932", "euc_jis_2004", "cp949"),
+)
+# Signs that belong to every language, where they can stand: a quotation mark inside a word is a misread letter.
+_SIGNS = re.compile(r"[\xa0’–—…•·×€£°²³©®§]|(?<!\w)[„‚“‘«»”]|[“‘«»”](?!\w)")
+_FIGURES = re.compile(rb"[\d.,;\t -]{4,}")
 
 
 def declared_encoding(start: bytes) -> str | None:
@@ -41,18 +48,22 @@ def is_utf8(start: bytes) -> bool:
 
 def legacy_encoding(start: bytes) -> str:
     """The likeliest code page. It is a guess, which the caller reports."""
-    high = bytes(byte for byte in set(start) if byte > 127)
-    fitting = [name for name, alphabets in _ALPHABETS.items() if _fits(high.decode(name, "replace"), alphabets)]
-    if len(fitting) == 1:
+    # Figures say nothing of the language, and would crowd the labels out of the detector's sample.
+    lines = dict.fromkeys(_FIGURES.sub(b";", line) for line in start.splitlines() if not line.isascii())
+    words = b"\n".join(lines) + b"\n"
+    fitting = [name for name, alphabets in _ALPHABETS.items() if _fits(words.decode(name, "replace"), alphabets)]
+    # One currency's sign may be all that an English file has to show.
+    if len(fitting) == 1 or (fitting and re.search(r"\b(Kč|zł)\b", words.decode(fitting[0], "replace"))):
         return fitting[0]
-    from charset_normalizer import from_bytes
+    import chardet
 
-    words = b" ".join(dict.fromkeys(word for word in start.replace(b",", b" ").split() if not word.isascii()))
-    best = from_bytes(words[:100_000], cp_isolation=fitting or _OTHER_SCRIPTS).best()
-    return best.encoding if best else (fitting or _OTHER_SCRIPTS)[0]
+    guess = chardet.detect(words, include_encodings=fitting or _CODE_PAGES, compat_names=False)
+    return guess["encoding"] or _CODE_PAGES[0]
 
 
-def _fits(characters: str, alphabets: tuple[str, ...]) -> bool:
-    # Punctuation, spaces and the euro sign belong to every language.
-    letters = {c.lower() for c in characters if unicodedata.category(c)[0] not in "PZ" and c not in "€°×"}
-    return any(letters <= set(alphabet) for alphabet in alphabets)
+def _fits(text: str, alphabets: tuple[str, ...]) -> bool:
+    # No Latin script has so many accents in a row, but any other script looks like that.
+    if re.search(r"[^\x00-\x7f]{5}", letters := _SIGNS.sub(" ", text).lower()):
+        return False
+    accented = {letter for letter in set(letters) if not letter.isascii()}
+    return any(accented <= set(alphabet) for alphabet in alphabets)

@@ -35,12 +35,32 @@ def rows(files, **options):
         ("Pêche et équipement à moteur", "cp1252"),
         ("Fischerei und Ernährung", "cp1252"),
         ("Сельское хозяйство и промышленность", "cp1251"),
+        ("mil. Kč", "cp1250"),
+        ("mln zł", "cp1250"),
+        ("Építőipar", "cp1250"),
+        ("Výroba strojů a těžba uhlí, služby", "iso8859-2"),
+        ("£ million – men’s wear, m²", "cp1252"),
+        ("Attività manifatturiere", "cp1252"),
+        ("Fødevarer og drikkevarer", "cp1252"),
+        ("Construção e serviços", "cp1252"),
+        ("Minería, Pêche, Ernährung", "cp1252"),
+        ("Tarım, ormancılık ve balıkçılık", "cp1254"),
+        ("农林牧渔业", "gbk"),
+        ("農林漁牧業、製造業、營造業", "big5"),
+        ("農林水産業、サービス", "cp932"),
+        ("農林水産業、サービス", "euc_jp"),
+        ("농림수산품", "cp949"),
     ],
 )
 def test_text_is_decoded_and_a_guess_is_reported(text, encoding):
     found, report = rows({"t.csv": f"code;label;first;second\nA;{text};1;2\n".encode(encoding)})
     assert found["t.csv"][1] == ["A", text, "1", "2"]
-    assert [warning.code for warning in report.warnings] == ["encoding_guessed"] * encoding.startswith("cp")
+    assert [warning.code for warning in report.warnings] == ["encoding_guessed"] * (not encoding.startswith("utf"))
+
+
+def test_a_label_is_decoded_after_many_figures():
+    found, _ = rows({"t.csv": ("A,1234.5,678.9\n" * 30_000 + "製造業と建設業,1,2\n").encode("cp932")})
+    assert found["t.csv"][-1] == ["製造業と建設業", "1", "2"]
 
 
 def test_archives_are_unpacked_by_content():
