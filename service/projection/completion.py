@@ -9,6 +9,7 @@ of the flows Z add up to AQ, scaled to their total. Final output is Q - Z·1, so
 
 from collections.abc import Sequence
 from functools import cached_property
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ import numpy as np
 from service.arrays import Array, Mask, array_record, ratio
 from service.economy.ras import ras_together
 from service.errors import Notice
-from service.projection.final_uses import FinalUses, with_demand, within_reach
+from service.projection.final_uses import FinalUses, balanced, demand_by_year, within_reach
 from service.projection.shares import ROUNDING
 from service.projection.structure import Adjustments, Structure, structures
 
@@ -91,18 +92,22 @@ class Technology:
             whole, columns = np.concatenate([start, block], axis=2), np.hstack([inputs, block.sum(axis=1)])
             whole, iterations, residuals = ras_together(within_reach(whole, output), output, columns)
             flows, block = whole[..., :count], whole[..., count:]
-        for h in np.flatnonzero(np.isnan(residuals)).tolist():
+        unbalanced = np.flatnonzero(np.isnan(residuals)).tolist()
+        for h in unbalanced:
             message = f"The zeros of A keep RAS from the row targets of {years[h]}, so only its columns are scaled."
             warnings.append(Notice("rows_not_balanced", message, years[h]))
         made = [
-            Adjustments(ras_iterations=steps, ras_residual=residual)
-            for steps, residual in zip(iterations, np.nan_to_num(residuals).tolist(), strict=True)
+            Adjustments(ras_iterations=steps, ras_residual=0.0 if isnan(residual) else residual)
+            for steps, residual in zip(iterations, residuals.tolist(), strict=True)
         ]
         # Known values are met to the last digit, not to the tolerance of RAS.
         coefficients = flows * ratio(inputs, flows.sum(axis=1) * output)[:, None]
         other_inputs = ratio(output - gva_share, output) - coefficients.sum(axis=1)
-        tables = structures(years, coefficients, output, other_inputs, self.members, adjustments=made, **by_year)
-        return tables if demand is None else with_demand(tables, block, demand[1], warnings)
+        if demand is not None:
+            final_output = output - (coefficients @ output[..., None])[..., 0]
+            block = balanced(block, final_output, years, warnings) if unbalanced else block
+            by_year["demand"] = demand_by_year(block, totals, final_output)
+        return structures(years, coefficients, output, other_inputs, self.members, adjustments=made, **by_year)
 
     def _notice(self, year: int, k: int, subsidised: bool) -> Notice:
         code = self.codes[k]

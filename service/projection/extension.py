@@ -22,7 +22,7 @@ def extended(base: Table, projected: Table, demand: Mapping[str, Array], flow: F
         arrays["wages"] = base.wages * np.where(usable, ratio(projected.gva, base.gva), growth)
     if demand:
         arrays |= {name: part for name, part in demand.items() if name in arrays}
-        if base.other_uses is not None:
+        if base.other_uses is not None or np.abs(demand["discrepancy"]).max() > 1e-9 * projected.output.sum():
             arrays["other_uses"] = demand["discrepancy"]
     elif all(name in arrays for name in FINAL_USES) and ("imports" in arrays or flow == "domestic"):
         uses, imports = np.array([arrays[name] for name in FINAL_USES]), arrays.get("imports", np.zeros_like(growth))

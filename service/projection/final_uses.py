@@ -9,7 +9,6 @@ final output NY. What the totals themselves miss ΣNY by is the discrepancy, whi
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -18,7 +17,6 @@ from service.arrays import Array, Mask, array_record, beyond_rounding, ratio
 from service.economy.ras import ras_together
 from service.economy.tables import FINAL_USES, TOTALS, Dataset, Table
 from service.errors import Notice
-from service.projection.structure import Structure
 
 INVENTORIES, IMPORTS, NET_TAXES = (TOTALS.index(name) for name in ("inventories", "imports", "net_taxes"))
 # Final output is SIGNS @ parts (I.9).
@@ -98,22 +96,22 @@ def within_reach(matrix: Array, rows: Array) -> Array:
     return matrix
 
 
-def with_demand(tables: Sequence[Structure], block: Array, totals: Array, warnings: list[Notice]) -> list[Structure]:
-    """The tables with `block` (H, n, 8) balanced to their final output, and to the `totals` (H, 7)."""
-    final_output = np.array([table.levels["final_output"] for table in tables])
-    totals = np.column_stack([totals * SIGNS, final_output.sum(axis=1) - totals @ SIGNS])
-    balanced, _, residuals = ras_together(within_reach(block, final_output), final_output, block.sum(axis=1))
+def balanced(block: Array, final_output: Array, years: Sequence[int], warnings: list[Notice]) -> Array:
+    """`block` (H, n, 8), whose rows add up to `final_output` (H, n) where they can. Its columns keep their sums."""
+    block, _, residuals = ras_together(within_reach(block, final_output), final_output, block.sum(axis=1))
     for h in np.flatnonzero(np.isnan(residuals)).tolist():
         message = (
-            f"No final uses with the last table's zeros and signs add up to the final output of {tables[h].year}. "
+            f"No final uses with the last table's zeros and signs add up to the final output of {years[h]}. "
             "They add up to the totals, and `demand.discrepancy` holds the rest."
         )
-        warnings.append(Notice("demand_not_rebalanced", message, tables[h].year))
-    # The totals are met to the last digit, not to the tolerance of RAS.
-    size = np.abs(balanced)
-    balanced += size * ratio(totals - balanced.sum(axis=1), size.sum(axis=1))[:, None]
-    balanced[..., -1] += final_output - balanced.sum(axis=2)
-    demand = np.ascontiguousarray((balanced * _SIGNS + 0.0).swapaxes(1, 2))
-    return [
-        replace(table, demand=dict(zip(_NAMES, own, strict=True))) for table, own in zip(tables, demand, strict=True)
-    ]
+        warnings.append(Notice("demand_not_rebalanced", message, years[h]))
+    return block
+
+
+def demand_by_year(block: Array, totals: Array, final_output: Array) -> list[dict[str, Array]]:
+    """The vectors by name. They meet `totals` (H, 7) and `final_output` (H, n) exactly, and not only as RAS does."""
+    demand = np.ascontiguousarray(block.swapaxes(1, 2)) * _SIGNS[:, None] + 0.0
+    uses, size = demand[:, :-1], np.abs(demand[:, :-1])
+    uses += size * ratio(totals - uses.sum(axis=2), size.sum(axis=2))[..., None]
+    demand[:, -1] = final_output - SIGNS @ uses
+    return [dict(zip(_NAMES, own, strict=True)) for own in demand]

@@ -144,25 +144,28 @@ def _disagreement(entry: PathYear, path: MacroPath) -> Iterator[Notice]:
 
 
 def known_slips(known: Mapping[int, KnownYear], path: MacroPath, table: Table) -> Iterator[Notice]:
-    """Each known amount against its group's amount in the last table, grown with GVA where that is given."""
-    totals = {entry.row.year: entry.gva for entry in path.years}
+    """Each known amount against its group's latest, or the last table's, grown with GVA where that is given."""
+    totals, trusted = {entry.row.year: entry.gva for entry in path.years}, dict[tuple[str, str], tuple[int, float]]()
     for year, nests in known.items():
-        total, ahead = totals.get(year, path.base.gva), year - table.year
+        total = totals.get(year, path.base.gva)
         growth, found = total / table.gva.sum(), dict[str, list[str]]()
-        for nest, last in ((nests.gva, table.gva), (nests.output, table.output)):
+        for measure, nest, last in (("gva", nests.gva, table.gva), ("output", nests.output, table.output)):
             usual = np.bincount(nest.cell, last * growth, len(nest.parents)).tolist()
             for group in range(len(usual) - 1, 0, -1):
                 usual[nest.parents[group]] += usual[group]
             for name, amount, implied in zip(nest.names[1:], nest.amounts[1:].tolist(), usual[1:], strict=True):
-                if amount > 0 and implied > 1e-4 * total:
+                then, part = trusted.get((measure, name), (table.year, implied / total))
+                if amount > 0 and (implied := part * total) > 1e-4 * total:
                     is_large = max(amount, implied) > _LARGE * total
-                    limit = _LARGE_KNOWN_JUMP * ahead**0.25 if is_large else _KNOWN_JUMP
+                    limit = _LARGE_KNOWN_JUMP * (year - then) ** 0.25 if is_large else _KNOWN_JUMP
                     if not 1 / limit < amount / implied < limit:
                         cause = _unit_slip(amount / implied) or "another unit or currency"
                         found.setdefault(cause, []).append(f"{name} ({amount:.6g} against {implied:.6g})")
+                        continue
+                trusted[measure, name] = year, amount / total
         for cause, names in found.items():
             message = (
-                f"In {year}, `known` is far from what the last table implies for {listing(names, 3)}. "
+                f"In {year}, `known` is far from what earlier years imply for {listing(names, 3)}. "
                 f"The likely cause is {cause}."
             )
             yield Notice("known_far_from_tables", message, year)

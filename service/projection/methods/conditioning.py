@@ -12,7 +12,7 @@ from service.errors import Notice
 from service.projection.assumptions.conditions import Conditions
 from service.projection.assumptions.known import Allocation, meet
 from service.projection.completion import Technology
-from service.projection.final_uses import FinalUses, with_demand
+from service.projection.final_uses import FinalUses, balanced, demand_by_year
 from service.projection.intervals import Spread, Uncertainty
 from service.projection.method import Options, Projection, implausible
 from service.projection.shares import LARGEST_MOVE, ShareHistory, relative_change, step_size
@@ -49,14 +49,19 @@ class Conditioning:
             own, share, output = tables[h], allocation.gva_share[h, None], allocation.output[h, None]
             (table,) = self._technology(own).complete([own.year], share, output, notices)
             tables[h] = replace(table, held_sectors=own.held_sectors, adjustments=own.adjustments)
+        demand: Sequence[Mapping[str, Array] | None] = [None] * len(tables)
         if self.uses:
             parts = self.uses.spread(conditions.ratios) if parts is None else parts
-            final_output = np.array([table.levels["final_output"].sum() for table in tables])
-            tables = with_demand(tables, self.uses.block(parts, final_output), conditions.ratios, notices)
+            final_output = np.array([table.levels["final_output"] for table in tables])
+            block = balanced(self.uses.block(parts, final_output.sum(axis=1)), final_output, conditions.years, notices)
+            demand = demand_by_year(block, conditions.ratios, final_output)
         intervals, cells = self.uncertainty.intervals(allocation, self.spread)
         if min(allocation.gva_share.min(), allocation.output.min()) < 0:
             notices += [notice for table in tables for notice in implausible(table, self.codes)]
-        years = tuple(replace(table, intervals=intervals[h], known_cells=cells[h]) for h, table in enumerate(tables))
+        years = tuple(
+            replace(table, intervals=intervals[h], known_cells=cells[h], demand=demand[h])
+            for h, table in enumerate(tables)
+        )
         return Projection(years, allocation.totals, tuple(notices))
 
     def allocate(self, tables: Sequence[Structure], conditions: Conditions, warnings: Sequence[Notice]) -> Allocation:

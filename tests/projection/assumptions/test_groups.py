@@ -66,6 +66,12 @@ def test_a_value_in_another_unit_draws_a_warning(client, dataset_id):
     assert "1,000 times too large" in message
 
 
+def test_a_steady_fall_draws_no_warning(client, dataset_id):
+    known = [{"sector": "F", "gva": 8}, {"sector": "F", "gva": 4, "year": 2018}]
+    result = run_job(client, "projection", request(dataset_id, *known))
+    assert [warning["code"] for warning in result["warnings"]] == ["empty_sector"]
+
+
 def test_the_papers_groups_and_nace_codes_can_be_named_on_fourteen_sectors(client):
     known = [{"year": 2017, "sector": "secondary", "gva": 250_000}, {"year": 2017, "sector": "C", "gva": 190_000}]
     body = {"dataset_id": "example", "horizon": 1, "macro": [{"year": 2017, "gva": 770_000}], "known": known}
