@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache
 
 from service.errors import InputError, listing
-from service.formats.files import jsonstat
+from service.formats.files import jsonstat, sdmx
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sheets import Cell, Sheet, cleaned, delimiter_of, label, packed_cell, unpacked
@@ -23,6 +23,26 @@ _NOT_AVAILABLE = "#N/A"
 
 
 def sheets_of(source: Source, options: ImportOptions, report: Report, one_country: bool = False) -> list[Sheet]:
+    return [_after_actions(sheet, report) for sheet in _sheets(source, options, report, one_country)]
+
+
+def _after_actions(sheet: Sheet, report: Report) -> Sheet:
+    top = next((at for at, row in enumerate(sheet.rows[:_TITLE_LINES]) if sdmx.has_actions(row)), None)
+    if top is None:
+        return sheet
+    header = sheet.rows[top]
+    below = [at for at in range(top + 1, len(sheet.rows)) if any(sheet.rows[at]) and sheet.rows[at] != header]
+    sheet.require_width(below, max(at for at, cell in enumerate(header) if cell != "") + 1)
+    changes = sdmx.Changes(header, sheet.place)
+    for at in below:
+        changes.apply(at, sheet.rows[at])
+    kept = [*range(top + 1), *(at for at, _ in changes.standing(sheet.title, report))]
+    numbering = [sheet.numbering[at] for at in kept] if sheet.numbering else kept
+    widths = sheet.widths and [sheet.widths[at] for at in kept]
+    return replace(sheet, rows=[sheet.rows[at] for at in kept], widths=widths, numbering=numbering)
+
+
+def _sheets(source: Source, options: ImportOptions, report: Report, one_country: bool) -> list[Sheet]:
     if jsonstat.recognises(source):
         with jsonstat.opened(source, "a dataset") as cube:
             axes = jsonstat.axes(cube)
@@ -70,7 +90,7 @@ def _kept(
     tidy = cache(lambda cell: "" if cell == _NOT_AVAILABLE else cleaned(cell) if isinstance(cell, str) else cell)
     numbering, rows = [0], [header]
     for number, cells in lines:
-        if column is not None and len(cells) >= len(header) and (geo := country(cells[column])) not in ("", "GEO"):
+        if column is not None and len(cells) >= len(header) and (geo := country(cells[column])) not in ("", "~", "GEO"):
             seen[geo] = None
             if geo != (wanted or (next(iter(seen)) if one_country else geo)):
                 continue

@@ -9,6 +9,7 @@ from itertools import islice
 from operator import itemgetter
 
 from service.errors import InputError, Notice
+from service.formats.files import sdmx
 from service.formats.files.numerals import MISSING
 from service.formats.files.report import Report
 from service.formats.files.sheets import Cell, Sheet, label, packed_cell, unpacked
@@ -151,6 +152,22 @@ class _Parser:
         )
         raise InputError("ragged_row", detail, "/files")
 
+    def _standing(self, rows: Iterable[Sequence[Cell]]) -> Iterator[Sequence[Cell]]:
+        """The rows once each one's ACTION is carried out. Other countries' pass at once, and so are never held."""
+        changes, roles = sdmx.Changes(self.header.cells, self.place), self.header.roles
+        for row in filter(None, map(self._fitted, rows)):
+            if row == self.header.cells:
+                continue
+            if "geo" in roles and not self.found.geo.takes(code_of(row[roles["geo"]]).strip("~")):
+                yield row
+            else:
+                changes.apply(self.line, row)
+        end = self.line
+        for line, row in changes.standing(self.title, self.report):
+            self.line = line
+            yield row
+        self.line = end
+
     def _collect(self, rows: Iterable[Sequence[Cell]]) -> None:
         header, found, place = self.header, self.found, self.place
         roles, width, keep = header.roles, len(header.names), found.pending.append
@@ -163,7 +180,7 @@ class _Parser:
         series = itemgetter(*(roles.get(role, -1) for role in ("geo", "unit", "row", "column", "flow")))
         notes = itemgetter(*(roles.get(role, -1) for role in ("year", "flag", "confidentiality", "dataflow")))
         row_name = header.names[roles["row"]]
-        for row in rows:
+        for row in self._standing(rows) if header.packed is None and sdmx.has_actions(header.cells) else rows:
             plain = header.packed is None and len(row) == width and row[0] != ""
             if (fitted := row if plain else self._fitted(row)) is None:
                 continue
