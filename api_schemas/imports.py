@@ -30,7 +30,7 @@ class FileOptions(ReadingOptions):
 
 
 class TableOptions(FileOptions):
-    format: Literal["oecd", "wiod", "eurostat", "supply-use", "long", "matrix"] | None = None
+    format: Literal["oecd", "wiod", "eurostat", "supply-use", "long", "matrix", "json"] | None = None
     """By default it is told from the content."""
     year: Annotated[int, Field(ge=1, le=9999)] | None = None
     """Keep only this year; or the year of a table that names none."""

@@ -10,8 +10,8 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from api_schemas.common import Problem
-from service.api.validation import field_errors
 from service.errors import SectoralError, problem
+from service.formats.files.validation import field_errors
 from service.storage.database import UNAVAILABLE
 from service.storage.encoding import to_json
 

@@ -12,6 +12,7 @@ from service.arrays import Array, Progress
 from service.economy.tables import Dataset, Outline, Table
 from service.errors import ConflictError, InputError, NotFoundError, Notice
 from service.forecasting.panel import Panel
+from service.formats.files.posted import matrix
 from service.jobs import conversion
 from service.settings import Settings
 from service.storage import datasets, jobs, series
@@ -83,7 +84,7 @@ class Inputs:
         self.settings.require_within("max_sectors", len(posted), "rows", pointer)
         self.settings.require_within("max_sectors", width, "columns", pointer)
         self.settings.require_within("max_cells", len(posted) * width, "cells", pointer)
-        return conversion.matrix(posted, pointer), None
+        return matrix(posted, pointer), None
 
     def title(self, dataset_id: str) -> tuple[str, str | None]:
         """The dataset's name and unit."""

@@ -1,11 +1,11 @@
 """The readers of input-output tables, by the name that the `format` option gives them."""
 
-from service.formats.tables import eurostat, oecd, wiod
+from service.formats.tables import dataset_json, eurostat, oecd, wiod
 from service.formats.tables.own import long, matrix
 from service.formats.tables.reader import Reader
 from service.formats.tables.supply_use import reader as supply_use
 
 # The first to recognise a file reads it, so the publishers' come before those of anyone's own table.
 READERS: dict[str, Reader] = {
-    module.READER.name: module.READER for module in (oecd, wiod, eurostat, supply_use, long, matrix)
+    module.READER.name: module.READER for module in (dataset_json, oecd, wiod, eurostat, supply_use, long, matrix)
 }

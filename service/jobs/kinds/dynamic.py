@@ -13,7 +13,7 @@ from service.analysis.dynamic.simulation import Simulation
 from service.arrays import Array, ratio
 from service.economy.tables import Table
 from service.errors import InputError
-from service.jobs import conversion
+from service.formats.files import posted
 from service.jobs.economy import Economy
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
@@ -24,7 +24,7 @@ CapitalSource = tuple[str, Callable[[], Array]]
 
 def _from_investment(asked: CapitalFromInvestment, economy: Economy, base: Table) -> CapitalSource:
     rates = asked.depreciation if isinstance(asked.depreciation, list) else [asked.depreciation] * len(base.output)
-    depreciation = conversion.vector(rates, len(base.output), "/capital/depreciation")
+    depreciation = posted.vector(rates, len(base.output), "/capital/depreciation")
     past = capital.investment_history(economy, base, asked.years_before)
     return "investment", lambda: capital.from_investment(*past, depreciation, asked.average, asked.net_of_replacement)
 
@@ -38,15 +38,15 @@ def _capital_source(request: DynamicRequest, economy: Economy, base: Table) -> C
             if asked is not None or base.capital is None:
                 raise
     elif isinstance(asked, CapitalGiven):
-        given = conversion.matrix(asked.matrix, "/capital/matrix", (size, size), codes=codes)
+        given = posted.matrix(asked.matrix, "/capital/matrix", (size, size), codes=codes)
         for row, values in enumerate(given):
             capital.refuse_negative(values, codes, f"Row {codes[row]} of the capital matrix", f"/capital/matrix/{row}")
         return "given", lambda: given
     elif asked.assets is not None:
         stocks, bridge = np.empty((2, len(asked.assets), size))
         for k, asset in enumerate(asked.assets):
-            stocks[k] = conversion.vector(asset.stocks, size, f"/capital/assets/{k}/stocks")
-            bridge[k] = conversion.vector(asset.products, size, f"/capital/assets/{k}/products")
+            stocks[k] = posted.vector(asset.stocks, size, f"/capital/assets/{k}/stocks")
+            bridge[k] = posted.vector(asset.products, size, f"/capital/assets/{k}/products")
             capital.check_asset(asset.name, stocks[k], bridge[k], codes, f"/capital/assets/{k}")
         return "stocks", lambda: capital.from_assets(stocks, bridge, base.output)
     held = capital.held_stocks(base)
@@ -60,7 +60,7 @@ def _stated(request: DynamicRequest, size: int) -> list[Array] | float | None:
         detail = f"final_output has {len(request.final_output)} vectors. Give one for each of {request.horizon} years."
         raise InputError("wrong_length", detail, "/final_output")
     return [
-        conversion.vector(values, size, f"/final_output/{k}", f"final_output of {request.year + k + 1}")
+        posted.vector(values, size, f"/final_output/{k}", f"final_output of {request.year + k + 1}")
         for k, values in enumerate(request.final_output)
     ]
 

@@ -9,7 +9,7 @@ from service.arrays import Array
 from service.economy.ras import check_margins, ras
 from service.economy.tables import Table
 from service.errors import InputError, Notice, listing
-from service.jobs import conversion
+from service.formats.files import posted
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
 
@@ -23,8 +23,8 @@ def _read(
     """The matrix with its margins, the options that go with them, which matrix of a dataset it is, and warnings."""
     given, codes = inputs.asked_matrix("matrix", request.matrix, request.dataset_id, request.year)
     shape = (given.flows if isinstance(given, Table) else given).shape
-    rows = conversion.vector(request.row_sums, shape[0], "/row_sums")
-    columns = conversion.vector(request.column_sums, shape[1], "/column_sums")
+    rows = posted.vector(request.row_sums, shape[0], "/row_sums")
+    columns = posted.vector(request.column_sums, shape[1], "/column_sums")
     of: Balanceable | None = None
     if isinstance(given, Table):
         of, warnings = matrix_to_balance(given, rows, request.of)

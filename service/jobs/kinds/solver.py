@@ -8,7 +8,7 @@ from service.arrays import ratio
 from service.economy.leontief import refuse_flows
 from service.economy.tables import Table
 from service.errors import InputError
-from service.jobs import conversion
+from service.formats.files import posted
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
 
@@ -22,7 +22,7 @@ def _read(request: SolverRequest, inputs: Inputs) -> OutputEquations:
     if rows != columns:
         detail = f"The coefficients have {rows} rows and {columns} columns. Send one row and one column per sector."
         raise InputError("not_square", detail, "/coefficients")
-    return OutputEquations(given, codes, conversion.vector(request.final_output_share, rows, "/final_output_share"))
+    return OutputEquations(given, codes, posted.vector(request.final_output_share, rows, "/final_output_share"))
 
 
 def _check(request: SolverRequest, inputs: Inputs) -> None:

@@ -3,7 +3,7 @@ import { action, el, errorBox, field, fields, fill, form, note, row, select } fr
 import { plural, SCHEMES } from "../parts.js";
 
 const FORMATS = [["oecd", "OECD"], ["wiod", "WIOD"], ["eurostat", "Eurostat"], ["supply-use", "Supply and use tables"],
-  ["long", "Long: one value in each row"], ["matrix", "Matrix, as in the template"]];
+  ["long", "Long: one value in each row"], ["matrix", "Matrix, as in the template"], ["json", "A dataset's own JSON"]];
 
 const text = (name, properties) => el("input", { name, ...properties });
 const choice = (name, unset, options) => select([["", unset], ...options], { name });
