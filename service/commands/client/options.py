@@ -7,6 +7,8 @@ from typing import Annotated, Any, Literal
 import typer
 
 commands = typer.Typer()
+fetch = typer.Typer(no_args_is_help=True, help="Download a country's tables and national accounts, and import them.")
+commands.add_typer(fetch, name="fetch")
 
 _SCHEMES = "nace-14, nace-10, nace-6, nace-3, nace-a10 or nace-a21."
 _EXIT_CODES = (
@@ -68,6 +70,35 @@ def import_(
     from service.commands.client.importing import import_files
 
     import_files(files, fields, series=series, as_json=as_json)
+
+
+@fetch.command(epilog=_EXIT_CODES)
+def eurostat(
+    country: Annotated[str, typer.Argument(help="A code such as RO, or an English name.")],
+    name: Name = None,
+    aggregate: Annotated[str | None, typer.Option(help=_SCHEMES)] = None,
+    by: Annotated[
+        Literal["industry", "product"] | None, typer.Option(help="By default industry, or else product.")
+    ] = None,
+    since: Annotated[int, typer.Option(min=1990, max=2099, help="The first year.")] = 2008,
+    unit: Annotated[Literal["MIO_EUR", "MIO_NAC"], typer.Option(help="Euro or national currency.")] = "MIO_EUR",
+    flow: Annotated[Literal["total", "domestic"], typer.Option(help="With or without imported inputs.")] = "total",
+    cache: Annotated[
+        Path | None, typer.Option(envvar="SECTORAL_CACHE_DIR", file_okay=False, help="By default ~/.cache/sectoral.")
+    ] = None,
+    refresh: Annotated[bool, typer.Option("--refresh", help="Download again what the cache holds.")] = False,
+    wait: Annotated[int, typer.Option(min=0, help="Minutes that Eurostat may take to prepare a request.")] = 20,
+    eurostat_url: Annotated[
+        str, typer.Option(envvar="SECTORAL_EUROSTAT_URL", help="The address of Eurostat's API.")
+    ] = "https://ec.europa.eu/eurostat/api/dissemination",
+    as_json: AsJson = False,
+) -> None:
+    """Download a country's tables and national accounts from Eurostat, import them, and say how to project them."""
+    from service.commands.client import fetching
+    from service.commands.client.eurostat import Eurostat
+
+    source = Eurostat(eurostat_url, (cache or fetching.default_cache()).absolute(), refresh, 60 * wait)
+    fetching.fetch(source, country, by, since, unit, {"name": name, "aggregate": aggregate, "flow": flow}, as_json)
 
 
 @commands.command(epilog=_EXIT_CODES)

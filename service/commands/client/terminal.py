@@ -9,7 +9,7 @@ import typer
 from pydantic import BaseModel
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, FileSizeColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
@@ -65,3 +65,12 @@ def progress_bar(task: str) -> Iterator[Callable[[JobSummary], None]]:
                     warn([notice])
 
         yield update
+
+
+@contextmanager
+def download_bar(name: str) -> Iterator[Callable[[int], None]]:
+    """A bar on a terminal, and the function that tells it how many bytes have come."""
+    console, columns = Console(stderr=True), (TextColumn(name), BarColumn(), FileSizeColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+        bar = progress.add_task(name, total=None)
+        yield lambda size: progress.update(bar, completed=size)
