@@ -13,7 +13,7 @@ from api_schemas.datasets import DatasetRequest
 from benchmarks import peer
 from service.forecasting.lsvar.method import Lsvar
 from service.jobs import conversion
-from service.jobs.projected_years import projected_years
+from service.jobs.projections.years import projected_years
 from service.projection.assumptions.conditions import Assumptions
 from service.projection.assumptions.path import Macro
 from service.projection.method import Options

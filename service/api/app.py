@@ -27,7 +27,7 @@ from service.api.routes import (
     rerun,
     series,
 )
-from service.jobs.solving import FitCache
+from service.jobs.projections.solving import FitCache
 from service.queue.embedded import EmbeddedQueue
 from service.queue.importing import Importer
 from service.queue.interface import Endings, Queue

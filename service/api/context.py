@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from starlette.requests import Request
 
 from service.api.metrics import Metrics
-from service.jobs.solving import FitCache
+from service.jobs.projections.solving import FitCache
 from service.queue.importing import Importer
 from service.queue.interface import Endings
 from service.queue.submission import Submissions

@@ -11,7 +11,7 @@ from service.arrays import Array, ratio
 from service.economy.tables import SATELLITE, Outline, Table
 from service.errors import InputError, Notice, listing
 from service.jobs.inputs import Inputs
-from service.jobs.projected import unit_factor
+from service.jobs.projections.stored import unit_factor
 from service.projection.extension import extended
 
 

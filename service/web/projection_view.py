@@ -8,7 +8,7 @@ import numpy as np
 
 from service.arrays import Array, array_record, ratio
 from service.economy.tables import SATELLITE, TOTALS
-from service.jobs.projected import StoredProjection
+from service.jobs.projections.stored import StoredProjection
 from service.projection.structure import GROUPS, group_members
 from service.web.charts import Line
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from service.economy.tables import TOTALS
-from service.jobs.projected import StoredProjection
+from service.jobs.projections.stored import StoredProjection
 from service.web.charts import Chart, Line, heat_map, line_chart
 from service.web.projection_view import ProjectionView
 from service.web.rendering import render

@@ -13,8 +13,8 @@ from service.api.parameters import PRINTABLE, Download, Id, SummedTo, example
 from service.api.problems import documented
 from service.errors import InputError
 from service.formats.exports.comparisons import comparison_csv, comparison_workbook
-from service.jobs.comparison import comparison
-from service.jobs.projected import stored_projection
+from service.jobs.projections.comparison import comparison
+from service.jobs.projections.stored import stored_projection
 from service.storage.models import EXAMPLE
 from service.web.reports import comparison_report
 

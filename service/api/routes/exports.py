@@ -16,8 +16,8 @@ from service.formats.exports.projections import ProjectionWorkbook, projection_c
 from service.formats.exports.results import ResultExport
 from service.formats.exports.series import series_csv, series_workbook
 from service.jobs.kinds import KINDS
-from service.jobs.projected import stored_projection
-from service.jobs.summed import refuse_scheme
+from service.jobs.projections.stored import stored_projection
+from service.jobs.projections.summed import refuse_scheme
 from service.storage import datasets, jobs, series
 from service.storage.sources import source_of
 from service.web.projection_view import ProjectionView

@@ -11,7 +11,7 @@ from service.api.bodies import JsonRoute, json_response, page_response, stored_j
 from service.api.context import context
 from service.api.parameters import Cursor, Filter, Id, Limit, SummedTo, body_example, example
 from service.api.problems import documented
-from service.jobs.projected import projected_table, summed_result
+from service.jobs.projections.stored import projected_table, summed_result
 from service.storage import jobs
 
 router = APIRouter(prefix="/projections", tags=["Projections"], route_class=JsonRoute)

@@ -8,8 +8,8 @@ from service.api.downloads import report
 from service.api.parameters import Download, Id, SummedTo
 from service.api.problems import documented
 from service.errors import ConflictError
-from service.jobs.projected import stored_projection
-from service.jobs.summed import refuse_scheme
+from service.jobs.projections.stored import stored_projection
+from service.jobs.projections.summed import refuse_scheme
 from service.storage import jobs
 from service.storage.sources import source_of
 from service.web.reports import backtest_report, projection_report

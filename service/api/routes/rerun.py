@@ -14,7 +14,7 @@ from service.api.parameters import Id, Prefer, body_example
 from service.api.problems import documented
 from service.api.routes.jobs import IdempotencyKey, submission_answers, submitted
 from service.jobs.inputs import Inputs
-from service.jobs.rerunning import rerun_request
+from service.jobs.projections.rerunning import rerun_request
 from service.storage import jobs
 
 router = APIRouter(prefix="/projections", tags=["Projections"], route_class=JsonRoute, responses=documented(404))

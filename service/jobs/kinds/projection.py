@@ -14,7 +14,7 @@ from service.errors import InputError, Notice, options_at
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
 from service.jobs.methods import projection_method
-from service.jobs.projected_years import projected_years, stored_arrays
+from service.jobs.projections.years import projected_years, stored_arrays
 from service.projection.assumptions.conditions import Assumptions, BaseYear
 from service.projection.assumptions.groups import Known
 from service.projection.assumptions.path import Macro, MacroPath

@@ -14,8 +14,8 @@ from service.jobs.economy import Economy
 from service.jobs.inputs import Inputs
 from service.jobs.kind import JobKind, Outcome
 from service.jobs.kinds.projection import method_change
-from service.jobs.projected import refuse_scenario
-from service.jobs.scenario_years import changed_year, growth_of, gva_of
+from service.jobs.projections.scenario_years import changed_year, growth_of, gva_of
+from service.jobs.projections.stored import refuse_scenario
 from service.projection.scenario import Change, Response, respond
 from service.projection.structure import group_members
 

@@ -13,7 +13,7 @@ from service.forecasting.forecaster import Forecast
 from service.forecasting.lsvar.method import Lsvar
 from service.forecasting.no_change import NoChange
 from service.jobs import conversion
-from service.jobs.projected_years import projected_years
+from service.jobs.projections.years import projected_years
 from service.projection.assumptions.conditions import Assumptions
 from service.projection.assumptions.path import Macro
 from service.projection.method import Options

@@ -7,7 +7,7 @@ import numpy as np
 
 from service.analysis.volumes.growth import contributions, growth_rates, volumes_from
 from service.arrays import Array, beyond_rounding, ratio
-from service.jobs.projected_years import table_entry
+from service.jobs.projections.years import table_entry
 from service.projection.final_uses import SIGNS
 from service.projection.scenario import Response, at_baseline_prices, moved_bounds
 from service.projection.structure import structure

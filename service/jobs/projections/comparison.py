@@ -12,7 +12,7 @@ from service.analysis.impact import percent_of
 from service.arrays import Array, beyond_rounding
 from service.errors import InputError, Notice, listing
 from service.formats.exports.nesting import leaves
-from service.jobs.projected import StoredProjection
+from service.jobs.projections.stored import StoredProjection
 
 _COMPARED = ("gva", "output", "real_gva_growth", "wages", "satellites", "gva_share", "output_share")
 _YEAR = shape_of(ProjectedYear)

@@ -12,7 +12,7 @@ from service.arrays import Array, array_record
 from service.economy.leontief import leontief_inverse
 from service.economy.tables import Dataset
 from service.errors import InputError, NotFoundError
-from service.jobs.summed import Summing, total_bounds
+from service.jobs.projections.summed import Summing, total_bounds
 from service.storage import datasets, jobs
 
 

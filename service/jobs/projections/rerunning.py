@@ -60,9 +60,9 @@ def _on_dataset(request: Json, result: Json, dataset_id: str, inputs: Inputs) ->
     if new > old:
         rows = sorted(request.get("macro") or (), key=lambda row: row["year"])
         ahead = [dict(row) for row in rows if row["year"] > new]
-        doubts = [row["uncertainty"] for row in rows if old < row["year"] <= new and row.get("uncertainty") is not None]
-        if doubts and ahead and ahead[0].get("uncertainty") is None:
-            ahead[0]["uncertainty"] = doubts[-1]
+        stated = [row["uncertainty"] for row in rows if old < row["year"] <= new and row.get("uncertainty") is not None]
+        if stated and ahead and ahead[0].get("uncertainty") is None:
+            ahead[0]["uncertainty"] = stated[-1]
         moved["macro"] = [*(_linking_rows(request, old, new, end) if linked else ()), *ahead] or None
         moved["known"] = [entry for entry in request.get("known") or () if entry["year"] > new] or None
     if not linked and (moved.get("known") or any(map(_is_level, moved.get("macro") or ()))):

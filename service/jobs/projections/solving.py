@@ -16,8 +16,8 @@ from api_schemas.projections import ProjectionRequest, SolveRequest
 from service.errors import InputError, Notice
 from service.jobs.kinds.projection import assumptions, method_change
 from service.jobs.methods import projection_method
-from service.jobs.projected import refuse_scenario
-from service.jobs.projected_years import OUTCOMES, projected_years
+from service.jobs.projections.stored import refuse_scenario
+from service.jobs.projections.years import OUTCOMES, projected_years
 from service.projection.assumptions.path import Macro
 from service.projection.method import Options
 from service.projection.projector import Projector
