@@ -35,6 +35,18 @@ class SupplyUse:
     by_industry: Mapping[str, Array] = field(default_factory=dict)
 
 
+def nearest_make(product_output: Array, industry_output: Array) -> Array:
+    """A make matrix for tables that have none, with the least secondary production that both outputs allow.
+
+        V = d̂ + (g - d)·(q - d)' / Σ(q - d),   where d = min(q, g)
+
+    q and g have shape (n,), and product k is industry k's own. The rows of V add up to g and its columns to q.
+    """
+    own = np.minimum(product_output, industry_output)
+    rest = product_output - own
+    return np.asarray(np.diag(own) + np.outer(industry_output - own, ratio(rest, rest.sum())))
+
+
 def model_d(tables: SupplyUse, makers: Mapping[int, int] | None = None) -> Table:
     """Industry by industry, with a fixed sales structure for each product: Z = D·U and F = D·Y, where D = V·q̂⁻¹.
 

@@ -35,7 +35,7 @@ _OTHER_YEARS = re.compile(
 )
 _SCALES = {
     "billion": r"billions?|bn|mld|mrd|milliard\w*|miljard\w*|miles de millones|mil millones|млрд",
-    "million": r"mill?i[oó]n\w*|millones|milh[oõ]es|miljo\w+|milions?|mil|mill|milj|mio|mln|mn|млн",
+    "million": r"mill?i[oó]n\w*|millones|milh[oõ]es|miljo\w+|milions?|mil|mill|milj|mio|mln|mn|млн|1[ .]000[ .]000",
     "thousand": r"thousands?|tis|tys|tsd|miles|milliers|migliaia|тыс",
 }
 _CURRENCIES = {"EUR": r"euros?|€", "GBP": r"pounds|£", "CZK": "Kč", "PLN": "zł", "RON": "lei", "BRL": r"R\$|reais"}

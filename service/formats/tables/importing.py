@@ -55,6 +55,11 @@ def reader_of(source: Source) -> Reader | None:
 
 
 def _detected(sources: Sequence[Source]) -> Reader:
+    for each in READERS.values():
+        if each.recognises_together and each.recognises_together(sources):
+            return each
+        if not each.recognises_together and any(map(each.recognises, sources)):
+            break
     found: dict[str, Source] = {}
     for source in sources:
         if (reader := reader_of(source)) is None:

@@ -28,7 +28,8 @@ class Reader:
     """`recognises` judges a file by its content. `read` gets all the files at once, since a year may span several.
 
     `read` honours the options that it lists in `options`; `geo`, `flow` or `model` is otherwise refused. Where `year`
-    is given it may skip the other years, and must use it for a table that names none.
+    is given it may skip the other years, and must use it for a table that names none. `recognises_together` is for
+    files that only show what they are beside each other.
     """
 
     name: str
@@ -36,3 +37,4 @@ class Reader:
     recognises: Callable[[Source], bool]
     read: Callable[[Sequence[Source], ImportOptions, Report], Iterable[Reading]]
     options: frozenset[str] = frozenset()
+    recognises_together: Callable[[Sequence[Source]], bool] | None = None

@@ -7,5 +7,5 @@ from service.formats.tables.supply_use import reader as supply_use
 
 # The first to recognise a file reads it, so the publishers' come before those of anyone's own table.
 READERS: dict[str, Reader] = {
-    module.READER.name: module.READER for module in (dataset_json, oecd, wiod, eurostat, supply_use, long, matrix)
+    module.READER.name: module.READER for module in (dataset_json, oecd, wiod, supply_use, eurostat, long, matrix)
 }

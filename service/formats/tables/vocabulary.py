@@ -77,13 +77,14 @@ _WORDS = (
     ("detail", r"^(of which|dont|davon|darunter|z toho|w tym|de l[oa]s cuales|di cui|waarvan|varav|heraf|din care)\b"),
     ("deflator", r"^((value added|gva) )?deflators?$"),
     ("adjustment", r"\bc ?[ia] ?f ?f ?[oa] ?b\b"),
-    ("visitors", r"non ?resident|no residentes|nao residentes|gebietsfremd|nerezident|nierezydent|tourist"),
+    ("visitors", r"non ?resident(?!ial)|no residentes|nao residentes|gebietsfremd|nerezident|nierezydent|tourist"),
     ("abroad", r"(purchases|resident\w*) .*(abroad|exterior|extranjero|estero|etranger|hors|ausland)|purchases abroad"),
     (
         "component",
         r"(other|autres|otros|outros|altre|altri|sonstige|ostatni|pozostale|ovriga|andre|muut|alte|"
         rf"другие) .*{_LEVY}(?!.*(produ[ck]t[se]?\b|produ[ci]?t[os]+\b|prodotti|import))|"
-        rf"{_LEVY}.* (produ[ckz]+[itc][oi]|producao|vyrob[uy]\b|производств)|produktions{_LEVY}|niet productgebonden|"
+        rf"{_LEVY}.* (produ[ckz]+[itc][oi](?!s?\b)|producao|vyrob[uy]\b|производств)|produktions{_LEVY}|"
+        r"niet productgebonden|"
         r"生产税|surplus|mixed income|\bprofits?\b(?<!non profit)(?<!non profits)|depreciation|(consum\w*|"
         r"spotreba) .{0,6}(fix|capital (fi[xjs]|fis))|(net|other) value added|value added net|factor costs?|"
         r"cout des facteurs|coste? de (los )?factores|nettowertsch|^capital$|exceden|rentas? mixta|(ingreso|revenu|"
@@ -157,7 +158,7 @@ _WORDS = (
     ("gfcf", r"investments?|investering|investition|investissement|inversion|investimento"),
     (
         "household",
-        r"non ?profits?( (institutions|organi[sz]ations))?( serving households)?|\b(npis?h?s?|isfls[hfm]|isblsm|"
+        r"non ?profits?( (institutions|organi[sz]ations))?( serving households)?|\b(npis?h?s?|nipsh|isfls[hfm]|isblsm|"
         r"ipsfl|isp|hio)\b|lucr[oa]|sociali private|erwerbszweck|nezisko|niekomerc|некоммерческ|非営利",
     ),
     (

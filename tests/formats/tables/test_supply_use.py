@@ -59,7 +59,7 @@ def test_models(model, expected, layout):
     sheets = {"tables 2020.xlsx": workbook({"Notes": [["Synthetic"]], "Supply": SUPPLY, "Use": USE})}
     dataset, report = read({"supply": pair(), "make": pair(MAKE, name="make"), "sheets": sheets}[layout], model=model)
     assert_table(dataset, expected)
-    assert (report.format, dataset.years, report.warnings, len(report.checks)) == ("supply-use", (2020,), [], 3)
+    assert (report.format, dataset.years, report.warnings, len(report.checks)) == ("supply-use", (2020,), [], 2)
 
 
 def test_sums_overrule_a_misleading_name():

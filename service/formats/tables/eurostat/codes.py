@@ -8,8 +8,8 @@ from service.formats.files.sheets import Cell, label
 
 # The product that is available is the row, and its user the column.
 _ROLES = {
-    "row": ("PROD_NA", "PRD_AVA", "IND_AVA"),
-    "column": ("INDUSE", "PRD_USE", "IND_USE"),
+    "row": ("PROD_NA", "PRD_AVA", "IND_AVA", "PRD_AMO"),
+    "column": ("INDUSE", "PRD_USE", "IND_USE", "IND_IMPV"),
     "flow": ("STK_FLOW",),
     "geo": ("GEO",),
     "unit": ("UNIT",),

@@ -1,212 +1,245 @@
-"""A supply and a use table of one year, matched by their labels and checked against each other."""
+"""Among the blocks of one year, the supply and use tables that prove each other."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from service.arrays import Array, array_record, beyond_rounding
-from service.economy.supply_use import SupplyUse
-from service.economy.tables import FINAL_USES
-from service.errors import InputError, Notice, listing
-from service.formats.files.report import Report
-from service.formats.tables.sums import as_imports, rounding_allowance
-from service.formats.tables.supply_use import roles
-from service.formats.tables.supply_use.rectangles import Heading, Rectangle
+from service.arrays import Array, array_record
+from service.economy.supply_use import nearest_make
+from service.formats.tables.balance import agree, gap_between, rounding_allowance
+from service.formats.tables.blocks import Block, Line
+from service.formats.tables.supply_use.accounts import SOURCES, Entry, Side, entries_of, industry_side, product_side
+from service.formats.tables.supply_use.matching import View, is_account, parents, shared_rows
+from service.formats.tables.vocabulary import BUYERS, INCOMES, plain_role
 
-# Columns that count only where the file lacks their parts.
-_PARENTS = {
-    "consumption": ("household", "government"),
-    "capital_formation": ("gfcf", "inventories"),
-    "final_use": ("household", "government", "gfcf", "consumption", "capital_formation"),
-}
-
-# The lines around the matrix, by role.
-Margins = dict[str, list[tuple[Heading, Array]]]
+# The share of supply, or of output, by which tables that belong together may fail to balance.
+DOUBT = 0.01
+_EARNINGS = INCOMES | {"value_added"}
+_NEVER_SUPPLIED = frozenset({"exports", "gfcf", "inventories", "value_added", "wages"})
+_MOST_ANNEXES = 30
 
 
-def shared_keys(ours: Sequence[Heading], theirs: Sequence[Heading]) -> list[str]:
-    """The products, or the industries: what both tables list, less totals and trade."""
-    known = {heading.key for heading in theirs}
-    trade = (r"p7|f050", r"^imports\b|\bcif\b|^direct purchases|^note\b|^sources?\b")
-    return [each.key for each in ours if each.key in known and not (roles.is_total(each) or roles.matches(each, trade))]
+@array_record
+class Axis:
+    """The products, or the industries: their lines in the use table and in the supply table, and the other lines."""
 
-
-def _positions(headings: Sequence[Heading], keys: Sequence[str]) -> list[int]:
-    wanted, found = set(keys), dict[str, int]()
-    for at, heading in enumerate(headings):
-        if heading.key in wanted and found.setdefault(heading.key, at) != at:
-            detail = f"{heading.place} repeats the code {heading.code!r:.60}. Give each line its own."
-            raise InputError("repeated_sector", detail, "/files")
-    return [found[key] for key in keys]
-
-
-def _margins(headings: Sequence[Heading], lines: Array, inner: list[int], known: roles.Roles, other: str) -> Margins:
-    found: Margins = defaultdict(list)
-    for at in sorted(set(range(len(headings))) - set(inner)):
-        heading = headings[at]
-        role = roles.role_of(heading, known)
-        if role is None and lines[at].any():
-            detail = (
-                f"{heading.place}: {heading.code!r:.60} is not in {other}, and is no known total, final use or part "
-                "of value added. Label it alike in both tables, and check that neither is cut short."
-            )
-            raise InputError("unmatched_label", detail, "/files")
-        if role and (lines[at].any() or role in FINAL_USES):
-            found[role].append((heading, lines[at]))
-    return dict(found)
-
-
-def _sum(lines: Sequence[tuple[Heading, Array]], rounding: float) -> Array:
-    """The lines' sum, or the one among them that already sums the rest."""
-    whole = np.sum([line for _, line in lines], axis=0)
-    for heading, line in lines:
-        parent = len(lines) > 2 or roles.is_total(heading) or heading.key in ("p5m", "p6", "p7", "p52_p53")
-        near = np.abs(whole - 2 * line).max() <= min(rounding, 0.01 * np.abs(line).max()) + 1e-9 * np.abs(line).max()
-        if parent and line.any() and near:
-            return line
-    return np.asarray(whole)
-
-
-def _nearest(lines: Sequence[tuple[Heading, Array]], computed: Array) -> Array:
-    """Of several totals, the one that `computed` is meant to reach; NaN where there is none."""
-    totals = [line for _, line in lines]
-    return min(totals, key=lambda line: np.abs(line - computed).sum(), default=np.full_like(computed, np.nan))
+    used: list[int]
+    made: list[int]
+    other_used: list[int]
+    other_made: list[int]
+    sums: list[Line]
 
 
 @array_record
 class Pair:
-    """Both matrices are products by industries."""
+    """Both views are products by industries. `annexes` are the further blocks that complete them."""
 
-    products: list[Heading]
-    industries: list[Heading]
-    supply: Array
-    use: Array
-    supply_columns: Margins
-    supply_rows: Margins
-    use_columns: Margins
-    use_rows: Margins
+    supply: View
+    use: View
+    products: Axis
+    industries: Axis
+    make: Array
+    inputs: Array
+    by_product: Side
+    by_industry: Side
+    seen: list[Entry]
+    totals: list[Entry]
+    annexes: list[View]
     rounding: float
+    is_assumed: bool = False
 
-    def by_product(self) -> dict[str, Array]:
-        vectors = {name: _sum(self.use_columns[name], self.rounding) for name in FINAL_USES if name in self.use_columns}
-        if lines := self.supply_columns.get("imports") or self.use_columns.get("imports"):
-            vectors["imports"] = as_imports(_sum(lines, self.rounding))
-        return vectors
+    @property
+    def gaps(self) -> list[float]:
+        return [gap for side in (self.by_product, self.by_industry) if (gap := side.gap) is not None]
 
-    def by_industry(self) -> dict[str, Array]:
-        rows, vectors = self.use_rows, {}
-        if "wages" in rows:
-            vectors["wages"] = _sum(rows["wages"], self.rounding)
-        if "value_added" in rows:
-            vectors["value_added"] = _nearest(rows["value_added"], self.supply.sum(axis=0) - self.inputs())
-        elif "surplus" in rows:
-            parts = [_sum(rows[part], 0.0) for part in ("wages", "surplus", "other_value_added") if part in rows]
-            vectors["value_added"] = np.sum(parts, axis=0)
-        return vectors
+    @property
+    def is_proved(self) -> bool:
+        """Whether these are supply and use tables at all. An assumed make matrix suits any industries."""
+        sides = [self.by_product] if self.is_assumed else [self.by_product, self.by_industry]
+        return any(side.gap is not None and side.gap <= DOUBT for side in sides)
 
-    def inputs(self) -> Array:
-        return np.asarray(self.use.sum(axis=0) + sum(line for _, line in self.use_rows.get("adjustments", ())))
-
-    def uses(self) -> Array | None:
-        """Intermediate and final uses of each product, where the table has final uses."""
-        columns = self.use_columns
-        parents = [name for name, parts in _PARENTS.items() if not any(part in columns for part in parts)]
-        final = [name for name in (*FINAL_USES, *parents) if name in columns]
-        final = ["final_use"] if "final_use" in final else final
-        lines = [_sum(columns[name], self.rounding) for name in final]
-        return np.asarray(self.use.sum(axis=1) + np.sum(lines, axis=0)) if lines else None
-
-    def industry_gap(self) -> float | None:
-        """How far the supply table's industries are from their output in the use table."""
-        output = self.supply.sum(axis=0)
-        stated = _nearest(self.use_rows.get("total", ()), output)
-        if (value_added := self.by_industry().get("value_added")) is not None:
-            stated = self.inputs() + value_added
-        elif np.isnan(stated).any() or np.allclose(stated, self.use.sum(axis=0)):
-            return None
-        return float(np.abs(beyond_rounding(stated - output, output)).sum())
+    @property
+    def is_domestic(self) -> bool:
+        has_imports = any(entry.role == "imports" and entry.vector.any() for entry in self.seen if entry.is_supply)
+        return (has_imports or self.by_industry.has("imports")) and not self.by_product.has("imports")
 
 
-def match(supply: Rectangle, use: Rectangle, supply_title: str, use_title: str) -> Pair:
-    """`supply` is products by industries."""
-    products, industries = shared_keys(use.rows, supply.rows), shared_keys(supply.columns, use.columns)
-    if not products or not industries:
-        detail = f"{supply_title} and {use_title} share no {'industry' if products else 'product'}. Label them alike."
-        raise InputError("unmatched_label", detail, "/files")
-    made_rows, made_columns = _positions(supply.rows, products), _positions(supply.columns, industries)
-    rows, columns = _positions(use.rows, products), _positions(use.columns, industries)
+def _upright(block: Block) -> View:
+    """A use table has its final uses across and its value added down."""
+    across, down = (
+        sum((line.role in BUYERS) - (line.role in _EARNINGS) for line in lines if line.is_plain)
+        for lines in (block.columns, block.rows)
+    )
+    return View(block, down > across + 1)
+
+
+def _axis(use: View, supply: View, shared: dict[int, int], used: Array, made: Array, rounding: float) -> Axis:
+    """`used` and `made` have a line for each of `shared`."""
+    lines = list(shared)
+    kept = [
+        at
+        for at, (ours, theirs) in enumerate(shared.items())
+        if not any(is_account(line, made[at].any()) for line in (use.rows[ours], supply.rows[theirs]))
+    ]
+    sums = {lines[kept[at]] for at in parents(made[kept], used[kept], rounding)}
+    # A caption stands in both tables too, but has no figures, and no code where the others have one.
+    depth = float(np.median([len(use.rows[line].names) for line in lines]))
+    captions = {
+        line
+        for line in lines
+        if use.rows[line].blank and supply.rows[shared[line]].blank
+        if len(use.rows[line].names) < depth or line == 0
+    }
+    inner = [lines[at] for at in kept if lines[at] not in sums | captions]
+    # The sum of all may be the only line that gives output.
+    named = {line for line in sums if use.rows[line].is_plain or line > max(inner, default=0) >= len(lines) - 3}
+    gone = {*inner, *captions} | (sums - named)
+    other_made = sorted(set(range(len(supply.rows))) - {shared[line] for line in gone})
+    other_used = sorted(set(range(len(use.rows))) - gone)
+    return Axis(inner, [shared[line] for line in inner], other_used, other_made, [use.rows[at] for at in sorted(sums)])
+
+
+def _annexes(views: Sequence[View], main: View, axis: Axis, crossing: View) -> Iterator[tuple[View, Array]]:
+    """Each block with the rows of `main` and columns of its own, and its values in their order."""
+    for view in views:
+        if 2 * len(shared := shared_rows(main, view)) < max(len(axis.used), len(view.rows) - 10):
+            continue
+        common = [at for at in shared_rows(view.other_way, crossing) if not view.columns[at].is_plain]
+        if len(common) < max(2, len(crossing.rows) / 4):
+            values = np.array([view.values[shared[at]] if at in shared else 0 * view.values[0] for at in axis.used])
+            yield view, values.T
+
+
+def _completed(
+    entries: list[Entry], annexes: dict[View, list[Entry]], judge: Callable[[list[Entry]], Side]
+) -> tuple[Side, list[Entry], list[View]]:
+    """The entries with each annex that brings them nearer to balance."""
+
+    def distance(side: Side) -> float:
+        return 1e9 - len(side.entries) if side.gap is None else side.gap
+
+    side, taken = judge(entries), list[View]()
+    while left := [view for view in annexes if view not in taken][:_MOST_ANNEXES]:
+        sides = {view: judge(entries + annexes[view]) for view in left}
+        view = min(left, key=lambda view: round(distance(sides[view]), 9))
+        if distance(sides[view]) >= distance(side) - 1e-9:
+            break
+        side, entries, taken = sides[view], entries + annexes[view], [*taken, view]
+    return side, entries, taken
+
+
+def _paired(supply: View, use: View, others: Sequence[View]) -> Pair | None:
+    rows = shared_rows(use, supply)
+    if len(columns := shared_rows(use.other_way, supply.other_way)) < 2:
+        return None
+    if 4 * len(columns) < min(len(use.columns), len(supply.columns)):
+        return None
+    used, made = (
+        use.values[np.ix_(list(rows), list(columns))],
+        supply.values[np.ix_([*rows.values()], [*columns.values()])],
+    )
     rounding = rounding_allowance(use.values, 2 * (len(use.rows) + len(use.columns)))
+    down = _axis(use, supply, rows, used, made, rounding)
+    across = _axis(use.other_way, supply.other_way, columns, used.T, made.T, rounding)
+    make, inputs = supply.values[np.ix_(down.made, across.made)], use.values[np.ix_(down.used, across.used)]
+    # Most of a product comes from one industry, and industries make more than they use.
+    if not make.size or not 0 < inputs.sum() < make.sum() <= 2.5 * make.max(axis=1).sum():
+        return None
+
+    def beside(view: View, lines: list[int], inner: list[int], other: list[int]) -> list[Entry]:
+        return entries_of(view.columns, view.values[lines].T, inner, other, view.block is supply.block, rounding)
+
+    def annexed(main: View, axis: Axis, crossing: View, wanted: frozenset[str]) -> dict[View, list[Entry]]:
+        found = {}
+        for view, values in _annexes(others, main, axis, crossing):
+            if wanted & (roles := {line.role for line in view.columns}):
+                is_supply = bool(roles & SOURCES) and not roles & {
+                    "household",
+                    "exports",
+                    "gfcf",
+                    "value_added",
+                    "wages",
+                }
+                found[view] = entries_of(view.columns, values, [], range(len(values)), is_supply, rounding)
+        return found
+
+    by_product, seen, annexes = _completed(
+        beside(supply, down.made, across.made, across.other_made)
+        + beside(use, down.used, across.used, across.other_used),
+        annexed(use, down, use.other_way, BUYERS | SOURCES),
+        lambda entries: product_side(make.sum(axis=1), inputs.sum(axis=1), entries, rounding),
+    )
+    has_taxes = by_product.has("net_taxes", "taxes", "duties")
+    by_industry, under, more = _completed(
+        beside(use.other_way, across.used, down.used, down.other_used),
+        annexed(use.other_way, across, use, _EARNINGS),
+        lambda entries: industry_side(make.sum(axis=0), inputs.sum(axis=0), entries, has_taxes, rounding),
+    )
+    totals = beside(supply.other_way, across.made, down.made, down.other_made)
+    strays = [entry.line for entry in totals if entry.role is None and not entry.is_sum and entry.vector.any()]
+    if strays and not any(agree(entry.vector, make.sum(axis=0), rounding) for entry in totals + under):
+        by_industry = replace(by_industry, doubt=strays[0])
+    lines = seen + under + totals
     return Pair(
-        [use.rows[at] for at in rows],
-        [supply.columns[at] for at in made_columns],
-        supply.values[np.ix_(made_rows, made_columns)],
-        use.values[np.ix_(rows, columns)],
-        _margins(supply.columns, supply.values[made_rows].T, made_columns, roles.SUPPLY_COLUMNS, use_title),
-        _margins(supply.rows, supply.values[:, made_columns], made_rows, roles.SUPPLY_ROWS, use_title),
-        _margins(use.columns, use.values[rows].T, columns, roles.USE_COLUMNS, supply_title),
-        _margins(use.rows, use.values[:, columns], rows, roles.USE_ROWS, supply_title),
+        supply,
+        use,
+        down,
+        across,
+        make,
+        inputs,
+        by_product,
+        by_industry,
+        lines,
+        totals + under,
+        annexes + more,
         rounding,
     )
 
 
-def _valuation(pair: Pair, supplied: Array, uses: Array, report: Report) -> Array | None:
-    """Margins and taxes on each product, if the use table turns out to include them."""
-    if "valuation" not in pair.supply_columns:
+def _with_make(supply: View, use: View) -> View | None:
+    """A supply table that gives only each product's output, with the make matrix that is nearest to a diagonal."""
+    outputs = [at for at, line in enumerate(use.rows) if line.role == "output"]
+    sources = [at for at, line in enumerate(supply.columns) if line.role == "output"]
+    rows = shared_rows(use, supply)
+    if not outputs or not sources or len(rows) < 2 or not any(line.role == "imports" for line in supply.columns):
         return None
-    valuation = np.sum([line for _, line in pair.supply_columns["valuation"]], axis=0)
-    if np.abs(uses - supplied - valuation).sum() >= (1 - 1e-9) * np.abs(uses - supplied).sum():
+    rounding = rounding_allowance(use.values, len(use.rows))
+    axis = _axis(use, supply, rows, use.values[list(rows)], supply.values[[*rows.values()]], rounding)
+    by_product, by_industry = supply.values[axis.made, sources[0]], use.values[outputs[-1]]
+    columns = [at for at, line in enumerate(use.columns) if line.names][: len(axis.made)]
+    if len(columns) < max(2, len(axis.made)) or not agree(
+        by_industry[columns].sum(keepdims=True), by_product.sum(keepdims=True), rounding
+    ):
         return None
-    message = (
-        "The use table is at purchasers' prices, so flows and final uses include margins and taxes on products, and "
-        "`net_taxes` holds both. For a table at basic prices, send the use table at basic prices."
-    )
-    report.warn(Notice("purchasers_prices", message))
-    return np.asarray(valuation)
+    # With no gap the table is symmetric; with a wide one its rows and columns are different lists.
+    if not 1e-4 < gap_between(by_industry[columns], by_product) < 0.4:
+        return None
+    make = np.zeros((len(supply.rows), len(columns)))
+    make[axis.made] = nearest_make(by_product, by_industry[columns]).T
+    lines, values = (*(use.columns[at] for at in columns), *supply.columns), np.hstack([make, supply.values])
+    supply.require_numbers(axis.made, sources[:1])
+    return View(replace(supply.block, rows=supply.rows, columns=lines, load=lambda: values))
 
 
-def checked(pair: Pair, year: int, place: str, report: Report) -> tuple[SupplyUse, list[Heading]]:
-    """The arrays and their products, once the pair is compared with its own totals."""
-
-    def compare(identity: str, computed: Array, stated: Array, headings: list[Heading]) -> bool:
-        return report.compare(year, identity, computed, stated, [each.code for each in headings], pair.rounding)
-
-    output, made = pair.supply.sum(axis=0), pair.supply.sum(axis=1)
-    stated = _nearest(pair.supply_rows.get("total", ()), output)
-    compare("an industry's products = its output", output, stated, pair.industries)
-    # A printed total is nearer the truth than a sum of rounded cells, and the use table's goes with its value added.
-    printed = (_nearest(pair.use_rows.get("total", ()), output), stated)
-    output = next((total for total in printed if np.abs(total - output).max() <= pair.rounding), output)
-    by_product, by_industry = pair.by_product(), pair.by_industry()
-    supplied = made + by_product.get("imports", 0.0)
-    totals = pair.supply_columns.get("total", ())
-    # The only total may be of supply, with imports and taxes, rather than of output.
-    sums = (made, supplied, supplied + sum(line for _, line in pair.supply_columns.get("valuation", ())))
-    reached = min(sums, key=lambda each: np.nansum(np.abs(_nearest(totals, each) - each)))
-    compare("a product's sources = its total", reached, _nearest(totals, reached), pair.products)
-    if "value_added" in by_industry:
-        costs = pair.inputs() + by_industry["value_added"]
-        compare("intermediate inputs + taxes + value added = output", costs, output, pair.industries)
-    if (uses := pair.uses()) is not None:
-        if (valuation := _valuation(pair, supplied, uses, report)) is not None:
-            by_product["net_taxes"], supplied = valuation, supplied + valuation
-        compare("intermediate uses + final uses = output + imports", uses, supplied, pair.products)
-    _describe(pair, place, report)
-    kept = [at for at, product in enumerate(pair.products) if not roles.is_special(product)]
-    if special := [product.code for product in pair.products if roles.is_special(product)]:
-        message = f"The products {listing(special)} (scrap, used goods, noncomparable imports) belong to no sector."
-        report.leave_out(place, message)
-    by_product = {name: vector[kept] for name, vector in by_product.items()}
-    tables = SupplyUse(year, pair.supply[kept].T, pair.use[kept], output, by_product, by_industry)
-    return tables, [pair.products[at] for at in kept]
-
-
-def _describe(pair: Pair, place: str, report: Report) -> None:
-    read = {*pair.by_product(), *pair.by_industry()}
-    for margins in (pair.supply_columns, pair.supply_rows, pair.use_columns, pair.use_rows):
-        for role, lines in margins.items():
-            codes = listing([heading.code for heading, _ in lines], 20)
-            if role in read:
-                report.recognise(place, f"`{role}` comes from {codes}.")
-            else:
-                report.leave_out(place, f"{codes}: not a sector, and no vector of a dataset.")
+def find_pairs(blocks: Sequence[Block]) -> list[Pair]:
+    """Every reading of two blocks as a supply and a use table, however well it balances."""
+    uses = {block: _upright(block) for block in blocks}
+    views = [view for use in uses.values() for view in (use, use.other_way)]
+    words = {b: {plain_role(name) for line in (*b.rows, *b.columns) for name in line.names} for b in blocks}
+    supplies = [view for view in views if len(words[view.block] & _NEVER_SUPPLIED) < 2]
+    tries = [
+        (supply, use)
+        for supply in supplies
+        for use in uses.values()
+        if use.block is not supply.block and 4 * len(use.keys.keys() & supply.keys.keys()) >= len(use.rows)
+    ]
+    pairs = []
+    for is_assumed in (False, True):
+        for supply, use in tries:
+            others = [view for view in views if view.block is not supply.block and view.block is not use.block]
+            if (whole := _with_make(supply, use) if is_assumed else supply) and (pair := _paired(whole, use, others)):
+                pairs.append(replace(pair, is_assumed=is_assumed))
+        if any(pair.is_proved for pair in pairs):
+            break
+    return pairs

@@ -1,210 +1,213 @@
-"""Supply (or make) and use tables, paired by year and turned into symmetric tables."""
+"""Supply (or make) and use tables: which blocks hold them, for which years, and which of several to read."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from weakref import WeakKeyDictionary
 
-from service.arrays import array_record
-from service.economy.supply_use import SupplyUse, model_b, model_d
-from service.economy.tables import Sector
+from service.economy.tables import Prices
 from service.errors import InputError, Notice, listing
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
-from service.formats.files.sheets import Sheet, folded
+from service.formats.files.sheets import folded
 from service.formats.files.sources import Source
+from service.formats.tables import clues
+from service.formats.tables.blocks import Block, find_blocks
 from service.formats.tables.reader import Reader, Reading
-from service.formats.tables.supply_use.pairs import Pair, checked, match, shared_keys
-from service.formats.tables.supply_use.rectangles import Frame, Heading, Rectangle, find_frame
-from service.formats.tables.supply_use.roles import is_total
-from service.formats.tables.years import file_name, stated_year, title_lines, year_unknown
+from service.formats.tables.supply_use.accounts import VALUATION
+from service.formats.tables.supply_use.conversion import WAY_OUT, converted
+from service.formats.tables.supply_use.long import eurostat_blocks, is_eurostat, long_blocks
+from service.formats.tables.supply_use.pairs import DOUBT, Pair, find_pairs
 
 _KIND = re.compile(r"(?<![a-z])(?:io)?(make|supply|use)(?:table)?(?![a-z])")
 _KIND_IN_TITLE = re.compile(r"\b(make|supply|use)(?: tables?\b| matrix\b| of (?:commodities|products|goods)|[\W\d]*$)")
 _BOTH = re.compile(r"(supply|make)[ _-]*(and|&)?[ _-]*use")
-_SYMMETRIC = re.compile(r"symmetric|\bsiot|product.by.product|industry.by.industry")
-_UNIT = re.compile(r"\b(thousand|million|billion)s? (?:of )?(dollars|euros?|(?-i:[A-Z]{3}))\b", re.IGNORECASE)
-_CURRENCIES = {"euro": "EUR", "euros": "EUR"}
+_SYMMETRIC = re.compile(r"symmetric|\bs?iot\b|product.by.product|industry.by.industry")
+_EUROSTAT_SUPPLY = re.compile(r"naio_10_(cp|pyp)15(?!\d)|ind_impv|supply table|\bottm\b", re.IGNORECASE)
 _BEA = "bureau of economic analysis"
 
-
-@array_record
-class _Part:
-    """One of the two tables. `kinds` is what it calls itself: use, or make or supply or both."""
-
-    frame: Frame
-    kinds: frozenset[str]
-    titles: list[str]
-
-    @property
-    def sheet(self) -> Sheet:
-        return self.frame.sheet
-
-    @property
-    def year(self) -> int | None:
-        return stated_year([self.sheet.name, *self.titles, file_name(self.sheet)])
-
-    @property
-    def is_bea(self) -> bool:
-        return any(_BEA in folded(line) for line in self.titles)
-
-    @property
-    def unit(self) -> str | None:
-        if not (found := _UNIT.search(" ".join(self.titles))):
-            return None
-        currency = "USD" if self.is_bea else _CURRENCIES.get(found[2].lower(), found[2])
-        return f"{found[1].lower()} {currency}"
-
-    def read(self) -> Rectangle:
-        table = self.frame.read()
-        totals = (folded(row.name or row.code) for row in table.rows if is_total(row))
-        if self.is_bea and not any(re.search("output|supply", total) for total in totals):
-            detail = f"{table.rows[-1].place} ends the table before its total output. The file is cut short."
-            raise InputError("corrupt_file", detail, "/files")
-        return table
+Years = dict[int | None, tuple[list[Block], list[Pair]]]
+# The search that recognises an upload is the one that reads it.
+_SEARCHES: WeakKeyDictionary[Source, tuple[list[str], Years]] = WeakKeyDictionary()
 
 
-def _part(sheet: Sheet) -> _Part | None:
-    opening = " ".join(folded(cell) for row in sheet.rows[:15] for cell in row[:6] if cell != "")
-    name = folded(file_name(sheet))
-    if not _KIND.search(f"{folded(sheet.name)} {name} {opening}") or (frame := find_frame(sheet)) is None:
-        return None
-    titles = title_lines(sheet, frame.header.start)
-    said = [folded(line) for line in (*titles, frame.corner)]
-    if any(map(_SYMMETRIC.search, (*said, folded(sheet.name), name))):
-        return None
-    for pattern, text in ((_KIND, folded(sheet.name)), *((_KIND_IN_TITLE, line) for line in said), (_KIND, name)):
-        kinds = frozenset(pattern.findall(_BOTH.sub(" ", text)))
-        if kinds and (kinds == {"use"} or "use" not in kinds):
-            return _Part(frame, kinds, titles)
-    return None
+def _texts(block: Block) -> list[str]:
+    return [block.sheet.name, *block.title, clues.file_name(block.sheet)]
 
 
-def _recognises(source: Source) -> bool:
-    """A sheet named "Energy use" beside a symmetric table does not make a workbook ours."""
-    if not source.is_workbook and not _KIND.search(folded(f"{source.name} {source.head[:4000]}")):
-        return False
-    parts = [(sheet, _part(sheet)) for sheet in source.sheets]
-    sides = {"use" in part.kinds for _, part in parts if part}
-    return len(sides) == 2 or (bool(sides) and not any(find_frame(sheet) for sheet, part in parts if not part))
+def _kinds(block: Block) -> set[str]:
+    """What a block calls itself: use, or make or supply or both. Only tables that do not balance need it."""
+    name, *title, file = texts = [folded(text) for text in _texts(block)]
+    said = ((_KIND, name), *((_KIND_IN_TITLE, line) for line in title), (_KIND, file))
+    for pattern, text in () if any(map(_SYMMETRIC.search, texts)) else said:
+        if (kinds := set(pattern.findall(_BOTH.sub(" ", text)))) and (kinds == {"use"} or "use" not in kinds):
+            return kinds
+    return set()
 
 
-def _by_year(parts: Sequence[_Part], option: int | None) -> dict[int, tuple[_Part, _Part]]:
-    # Of a single pair, one table may name the year for both.
-    named = {part.year for part in parts} - {None}
-    default = named.pop() if len(parts) == 2 and len(named) == 1 else option
-    found: dict[tuple[int | None, bool], _Part] = {}
-    for part in parts:
-        if (first := found.setdefault((part.year or default, "use" in part.kinds), part)) is not part:
+def _is_named(pair: Pair) -> bool:
+    return _kinds(pair.use.block) == {"use"} and bool(_kinds(pair.supply.block) - {"use"})
+
+
+def _by_year(blocks: Sequence[Block]) -> Years:
+    """A block that names no year may complete any year."""
+    groups = defaultdict(list)
+    for block in blocks:
+        groups[clues.stated_year(_texts(block))].append(block)
+
+    def pairs_in(group: list[Block]) -> list[Pair]:
+        return [pair for pair in find_pairs(group) if pair.is_proved or _is_named(pair)]
+
+    found: Years = {year: (group, pairs_in(group)) for year, group in groups.items()}
+    for year, (group, pairs) in found.items():
+        if year and None in groups and not any(max(pair.gaps, default=1.0) <= DOUBT for pair in pairs):
+            more = pairs_in(group + groups[None])
+            found[year] = (group, [pair for pair in more if {pair.supply.block, pair.use.block} & {*group}] or pairs)
+    return found
+
+
+def _search(sources: Sequence[Source], geo: str | None = None) -> Years:
+    names, years = _SEARCHES.get(sources[0], ([], {}))
+    if geo or names != [source.name for source in sources]:
+        sheets = [sheet for source in sources for sheet in source.sheets]
+        years = _by_year([block for sheet in sheets for block in long_blocks(sheet, geo) or find_blocks(sheet)])
+        _SEARCHES[sources[0]] = ([source.name for source in sources], years)
+    return years
+
+
+def _recognises(sources: Sequence[Source]) -> bool:
+    """By a pair that balances; or by names, so that a table without its partner is refused as such."""
+    if any(map(is_eurostat, sources)):
+        return any(_EUROSTAT_SUPPLY.search(f"{source.name} {source.head}") for source in sources)
+    years = _search(sources).values()
+    blocks = [block for group, _ in years for block in group]
+    has_symmetric = any(_SYMMETRIC.search(folded(text)) for block in blocks for text in _texts(block))
+    if any(not (pair.is_assumed and has_symmetric) for _, pairs in years for pair in pairs):
+        return True
+    kinds = [_kinds(block) for block in blocks]
+    return bool(kinds) and (all(kinds) or ({"use"} in kinds and ({"supply"} in kinds or {"make"} in kinds)))
+
+
+def _chosen(pairs: list[Pair], options: ImportOptions) -> Pair:
+    """One that balances, with the flows and prices asked for; then with value added, at basic prices, in detail."""
+
+    def rank(pair: Pair) -> tuple[object, ...]:
+        kinds = _kinds(pair.supply.block)
+        return (
+            max(pair.gaps, default=0.0) > DOUBT,
+            not pair.is_proved,
+            (_prices(pair) or "current") != (options.prices or "current"),
+            -len(pair.gaps),
+            pair.is_domestic != (options.flow == "domestic"),
+            bool(pair.by_product.doubt or pair.by_industry.doubt),
+            not pair.by_industry.has("value_added"),
+            pair.by_product.has(*VALUATION),
+            -pair.make.size,
+            round(sum(pair.gaps), 3),
+            kinds == ({"supply"} if pair.supply.turned else {"make"}),
+        )
+
+    best, *others = sorted(pairs, key=rank)
+    for other in (other for other in others if rank(other) == rank(best)):
+        if other.supply.block is best.supply.block and not best.gaps and (other.make != best.make).any():
             detail = (
-                f"{first.sheet.title} and {part.sheet.title} are tables of one kind, and name no different years. "
-                "Send one supply and one use table for each year."
+                f"{best.supply.block.place}: nothing tells whether its rows are products or industries. Name it "
+                "'supply' if they are products, or 'make' if they are industries."
+            )
+            raise InputError("ambiguous_orientation", detail, "/files")
+        if abs(other.make.sum() / best.make.sum() - 1) > 1e-3:
+            detail = (
+                f"{best.use.block.place} and {other.use.block.place} are tables of one kind, and name no different "
+                "years or prices. Send one pair for each year, or choose one with `sheet`, `range` or `geo`."
             )
             raise InputError("repeated_year", detail, "/files")
-    pairs = {}
-    for (year, is_use), part in found.items():
-        if (year, not is_use) not in found and (option in (None, year) or year is None):
-            has, lacks = ("use", "supply or make") if is_use else ("supply or make", "use")
-            detail = (
-                f"{part.sheet.title} is a {has} table, and there is no {lacks} table{f' for {year}' if year else ''}. "
-                "Send both together, each with its kind in its name or title. If it is a symmetric table, set `format`."
-            )
-            raise InputError("table_missing", detail, "/files")
-        if year is None:
-            raise year_unknown(part.sheet)
-        if is_use and (year, False) in found:
-            pairs[year] = (found[year, False], part)
-    return pairs
+    return best
 
 
-def _oriented(supply: _Part, use: _Part) -> Pair:
-    """Which way the supply table lies shows in its labels, or its sums, or its corner, or lastly its name."""
-    made, used = supply.read(), use.read()
-    ways = (made, made.transposed())
+def _prices(pair: Pair) -> Prices | None:
+    return clues.prices_in(*([text] for view in (pair.use, pair.supply) for text in _texts(view.block)))
 
-    def paired(way: Rectangle) -> Pair:
-        return match(way, used, supply.sheet.title, use.sheet.title)
 
-    shared = [len(shared_keys(used.rows, way.rows)) + len(shared_keys(way.columns, used.columns)) for way in ways]
-    if shared[0] != shared[1]:
-        return paired(ways[shared[1] > shared[0]])
-    pairs: list[Pair] = []
-    faults: list[InputError] = []
-    for way in ways:
-        try:
-            pairs.append(paired(way))
-        except InputError as fault:
-            faults.append(fault)
-    if not pairs:
-        raise faults[supply.kinds == {"make"}]
-    if len(pairs) == 1:
-        return pairs[0]
-    gaps = [pair.industry_gap() for pair in pairs]
-    if gaps[0] is not None and gaps[1] is not None and min(gaps[0], gaps[1]) < 0.1 * max(gaps[0], gaps[1]):
-        return pairs[gaps[1] < gaps[0]]
-    axes = re.findall(r"industr|product|commodit", supply.frame.corner)
-    if len(axes) == 2 and axes.count("industr") == 1:
-        return pairs[1] if axes[0] == "industr" else pairs[0]
-    if len(supply.kinds) == 1:
-        return pairs["make" in supply.kinds]
+def _reading(
+    year: int | None, pair: Pair, sources: Sequence[Source], options: ImportOptions, report: Report
+) -> Reading:
+    blocks = [view.block for view in (pair.supply, pair.use, *pair.annexes)]
+    place, sheet = f"{blocks[0].place} with {blocks[1].place}", blocks[1].sheet
+    for block in blocks:
+        if block.sheet.widths and (filled := [line.index for line in block.rows if not line.blank]) and block.corner:
+            block.sheet.require_width(filled, block.columns[-1].index + 1)
+    if year is None:
+        cover = clues.cover_of(sheet, [page for source in sources for page in source.sheets])
+        if (year := options.year or clues.stated_year([" ; ".join(cover)])) is None:
+            raise clues.year_unknown(blocks[0].sheet)
+    if options.flow == "domestic" and not pair.is_domestic:
+        detail = f"{place}: the use table includes imports. Send the one of domestic output, or leave `flow` out."
+        raise InputError("option_not_applicable", detail, "/flow")
+    is_bea = any(_BEA in folded(line) for line in blocks[1].title)
+    units = [clues.standard_unit(unit) for block in blocks if (unit := clues.unit_in(block.title))]
+    unit = max(units, key=lambda unit: " " in unit, default=None)
+    unit = re.sub(r"(?i)s? (of )?dollars", " USD", unit).replace("Million", "million") if unit and is_bea else unit
+    sectors, table = converted(pair, year, place, options, report)
+    flow = "domestic" if pair.is_domestic else None
+    return Reading(place, sectors, table, "BEA USA" if is_bea else None, unit, _prices(pair), flow)  # type: ignore[arg-type]
+
+
+def _missing(year: int | None, blocks: Sequence[Block]) -> InputError:
+    named = {"use" in kinds: block for block in blocks[::-1] if (kinds := _kinds(block))}
+    if len(named) == 1:
+        ((is_use, block),) = named.items()
+        has, lacks = ("use", "supply or make") if is_use else ("supply or make", "use")
+        fault = f"{block.place} is a {has} table, and there is no {lacks} table{f' for {year}' if year else ''}."
+        return InputError("table_missing", f"{fault} Send both. If it is a symmetric table, set `format`.", "/files")
     detail = (
-        f"{supply.sheet.title}: nothing tells whether its rows are products or industries. Name it 'supply' if they "
-        "are products, or 'make' if they are industries."
+        f"{listing([block.place for block in named.values() or blocks], 3)}: there is no make matrix with the products "
+        f"and industries of a use table, and no output by product from which to assume one. {WAY_OUT}"
     )
-    raise InputError("ambiguous_orientation", detail, "/files")
-
-
-def _makers(tables: SupplyUse, products: list[Heading], industries: list[Heading], report: Report) -> dict[int, int]:
-    """A product that is only imported goes to the industry of the same code."""
-    position = {industry.key: at for at, industry in enumerate(industries)}
-    makers = {}
-    for at, product in enumerate(products):
-        used = tables.use[at].any() or any(vector[at] for vector in tables.by_product.values())
-        if used and tables.make[:, at].sum() == 0:
-            if (industry := position.get(product.key.removeprefix("cpa_"))) is not None:
-                makers[at] = industry
-                report.recognise(product.place, f"No industry makes {product.code}; its uses go to its namesake.")
-            else:
-                message = f"No industry makes {product.code}, so model D leaves its uses out. Model B keeps them."
-                report.leave_out(product.place, message)
-                report.warn(Notice("product_left_out", message))
-    return makers
-
-
-def _reading(year: int, supply: _Part, use: _Part, options: ImportOptions, report: Report) -> Reading:
-    place = f"{supply.sheet.title} with {use.sheet.title}"
-    if len(units := {part.unit for part in (supply, use) if part.unit}) > 1:
-        raise InputError("mixed_unit", f"{place}: the units differ ({listing(sorted(units))}). Convert one.", "/files")
-    pair = _oriented(supply, use)
-    tables, products = checked(pair, year, place, report)
-    headings = products if options.model == "B" else pair.industries
-    options.require_size(len(headings), 1)
-    if options.model == "B":
-        table, shape = model_b(tables), "product by product"
-    else:
-        table, shape = model_d(tables, _makers(tables, products, pair.industries, report)), "industry by industry"
-    counts = f"{len(products)} products and {len(pair.industries)} industries"
-    report.recognise(place, f"Supply and use of {counts}, made {shape} by Eurostat's model {options.model}.")
-    sectors = tuple(Sector(heading.code, heading.name) for heading in headings)
-    return Reading(place, sectors, table, "BEA USA" if use.is_bea else None, next(iter(units), None))
+    return InputError("unmatched_label", detail, "/files")
 
 
 def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> Iterator[Reading]:
-    parts: list[_Part] = []
-    for source in sources:
-        found = [(sheet, _part(sheet)) for sheet in source.sheets]
-        if not any(part for _, part in found):
-            detail = f"{source.name} holds no labelled table with 'supply', 'make' or 'use' in its name or title."
-            raise InputError("unrecognised_file", detail, "/files")
-        for sheet, part in found:
-            if part:
-                parts.append(part)
-            else:
-                report.leave_out(sheet.title, "A sheet that is neither a supply nor a use table.")
-    pairs = _by_year(parts, options.year)
-    for year, (supply, use) in pairs.items():
-        if options.year in pairs and year != options.year:
-            report.leave_out(use.sheet.title, f"Years other than {options.year}, as `year` asks.")
+    traits = set[tuple[str | None, str | None]]()
+    if sources[0] not in _SEARCHES and all(map(is_eurostat, sources)):
+        read = [eurostat_blocks(source, options, report) for source in sources]
+        if len(traits := {(found.geo.chosen, found.unit.chosen) for _, found in read}) > 1:
+            detail = f"{listing(report.files, 3)} differ in country or unit. Choose with `geo` and `unit`."
+            raise InputError("mixed_economy", detail, "/files")
+        years = _by_year([block for blocks, _ in read for block in blocks])
+    else:
+        years = _search(sources, options.geo)
+    if dated := any(pairs for year, (_, pairs) in years.items() if year):
+        years = {year: found for year, found in years.items() if year or found[1]}
+    if dated and None in years and options.year is None:
+        raise clues.year_unknown(years[None][1][0].use.block.sheet)
+    faults, used = dict[int | None, InputError](), set[str]()
+    for year, (blocks, pairs) in years.items():
+        if options.year in years and year != options.year:
+            report.leave_out(blocks[0].sheet.file, f"Years other than {options.year}, as `year` asks.")
+        elif not pairs:
+            faults[year] = _missing(year, blocks)
         else:
-            yield _reading(year, supply, use, options, report)
+            pair = _chosen(pairs, options)
+            try:
+                reading = _reading(year, pair, sources, options, report)
+            except InputError as fault:
+                if fault.code != "out_of_balance":
+                    raise
+                faults[year] = fault
+                continue
+            used |= {view.block.place for view in (pair.supply, pair.use, *pair.annexes)}
+            for block in (block for block in blocks if block.place not in used):
+                report.leave_out(block.place, "A table that the supply and use tables do not need.")
+            yield next((replace(reading, economy=geo, unit=unit) for geo, unit in traits), reading)
+    if faults and not used:
+        raise min(faults.values(), key=lambda fault: fault.code != "out_of_balance")
+    for year, why in faults.items():
+        report.leave_out(years[year][0][0].place, why.detail)
+    if lost := sorted(year for year in faults if year):
+        report.warn(Notice("years_left_out", f"{listing(lost, 40)} gave no table. The report's `left_out` says why."))
 
 
-READER = Reader("supply-use", None, _recognises, _read, frozenset({"model"}))
+READER = Reader(
+    "supply-use", None, lambda source: _recognises([source]), _read, frozenset({"model", "geo", "flow"}), _recognises
+)

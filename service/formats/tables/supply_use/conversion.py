@@ -1,0 +1,167 @@
+"""From a pair of tables to one symmetric table, with a record of what was read and checked."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from service.arrays import Array
+from service.economy.supply_use import SupplyUse, model_b, model_d
+from service.economy.tables import FINAL_USES, Sector, Table
+from service.errors import InputError, Notice, listing
+from service.formats.files.options import ImportOptions
+from service.formats.files.report import Report
+from service.formats.files.sheets import folded
+from service.formats.tables.assembly import assemble, field_of
+from service.formats.tables.balance import COSTS, USES, gap_between
+from service.formats.tables.supply_use.accounts import SOURCES, VALUATION
+from service.formats.tables.supply_use.matching import sectors_of
+from service.formats.tables.supply_use.pairs import DOUBT, Pair
+from service.formats.tables.vocabulary import IMPORTED_INPUTS, TOTALS, loose_key
+
+WAY_OUT = "Send both tables whole, choose them with `sheet` or `range`, or name their lines with `roles`."
+# The BEA's commodities that no industry has as its own.
+_SPECIAL = re.compile(r"used|s00(300|401|402|900)|(scrap, used|noncomparable imports).*")
+
+
+def _require_certain(pair: Pair, place: str, products: Sequence[Sector], industries: Sequence[Sector]) -> None:
+    for view, rows, columns in (
+        (pair.supply, pair.products.made, pair.industries.made),
+        (pair.use, pair.products.used, pair.industries.used),
+    ):
+        taken = {entry.line for side in (pair.by_product, pair.by_industry) for entry in side.entries}
+        view.require_numbers(rows, columns + [at for at, line in enumerate(view.columns) if line in taken])
+        view.require_numbers([at for at, line in enumerate(view.rows) if line in taken], columns)
+    for view in pair.annexes:
+        rows = [at for at, line in enumerate(view.rows) if view.values[at].any()]
+        view.require_numbers(rows, [at for at, line in enumerate(view.columns) if line in taken])
+    if line := pair.by_industry.doubt or pair.by_product.doubt:
+        detail = (
+            f"{line.place}: {line.name!r:.60} is in only one of the supply and use tables, and neither its name nor "
+            "the sums tell what it is. Label it alike in both, or say what it is with `roles`."
+        )
+        raise InputError("unmatched_label", detail, "/files")
+    sides = [(pair.by_product, products, "uses", "supply"), (pair.by_industry, industries, "costs", "output")]
+    # A bare make table has no imports to balance final uses, which then rest on their names and draw a warning.
+    is_bare = not any(entry.is_supply and entry.role in SOURCES for entry in pair.seen)
+    if is_bare and pair.is_proved and all(e.role in FINAL_USES for e in pair.by_product.entries):
+        sides = sides[1:]
+    for side, sectors, ours, theirs in sides:
+        if side.computed is not None and side.stated is not None and (side.gap or 0.0) > DOUBT:
+            gaps = np.abs(side.computed - side.stated)
+            # One line that is off is a misprint, which draws a warning. Many are a wrong reading.
+            if np.count_nonzero(gaps > DOUBT * np.abs(side.stated) + pair.rounding) > 1 or (side.gap or 0.0) > 0.1:
+                at = int(gaps.argmax())
+                detail = (
+                    f"{place}: {ours} differ from {theirs} by {side.gap:.1%} in all. For {sectors[at].code!r:.60} they "
+                    f"are {side.computed[at]:,.6g} against {side.stated[at]:,.6g}. The tables may differ in year, unit "
+                    f"or valuation, or lack imports, margins or taxes. {WAY_OUT}"
+                )
+                raise InputError("out_of_balance", detail, "/files")
+    for sectors in (products, industries):
+        if len({sector.code for sector in sectors}) < len(sectors):
+            raise InputError("repeated_sector", f"{place}: two lines have one code. Give each its own.", "/files")
+
+
+def _checked_output(pair: Pair, year: int, codes: list[str], report: Report) -> Array:
+    """A printed total is nearer the truth than a sum of rounded cells, and the use table's suits its value added."""
+    output = np.asarray(pair.make.sum(axis=0))
+    printed = [entry.vector for entry in pair.totals if entry.is_supply and (entry.is_sum or entry.role in TOTALS)]
+    if printed and not pair.is_assumed:
+        stated = min(printed, key=lambda total: gap_between(total, output))
+        report.compare(year, "an industry's products = its output", output, stated, codes, pair.rounding)
+    near = (entry.vector for entry in pair.totals[::-1] if gap_between(entry.vector, output) < DOUBT)
+    return next((total for total in near if np.abs(total - output).max() <= pair.rounding), output)
+
+
+def _describe(pair: Pair, place: str, report: Report) -> None:
+    read: dict[str, list[str]] = {}
+    kept = [
+        *pair.by_product.entries,
+        *(e for e in pair.by_industry.entries if field_of(e.role) in ("value_added", "wages")),
+    ]
+    for entry in kept:
+        read.setdefault(field_of(entry.role), []).append(entry.line.name)
+    for field, names in read.items():
+        report.recognise(place, f"`{field}` comes from {listing(names, 20)}.")
+    lines = {entry.line for entry in kept}
+    if rest := [entry.line.name for entry in pair.seen if entry.line not in lines and entry.vector.any()]:
+        report.leave_out(place, f"{listing([*dict.fromkeys(rest)], 40)}: totals, details, or no vector of a dataset.")
+    if sums := [line.name for line in (*pair.products.sums, *pair.industries.sums)]:
+        report.leave_out(place, f"{listing(sums, 40)}: each adds up other products or industries.")
+    if unknown := [
+        e.line.name
+        for e in pair.by_product.entries
+        if e.role not in FINAL_USES and not e.is_supply and e.role != "other_uses" and field_of(e.role) == "other_uses"
+    ]:
+        message = f"The final uses {listing(unknown)} are kept as `other_uses`. Name them with `roles` to place them."
+        report.warn(Notice("other_uses", message))
+    if pair.by_product.has(*VALUATION):
+        message = (
+            "The use table is not at basic prices, so flows and final uses include margins or taxes on products, and "
+            "`net_taxes` holds both. For a table at basic prices, send the use table at basic prices."
+        )
+        report.warn(Notice("purchasers_prices", message))
+    elif not pair.by_industry.has("value_added") and any(entry.role in VALUATION for entry in pair.seen):
+        message = "The use table gives neither value added nor taxes on inputs, so value added includes those taxes."
+        report.warn(Notice("value_added_derived", message))
+    if pair.is_assumed:
+        message = (
+            "There is no make matrix, only output by product and by industry. Each industry is assumed to make as much "
+            "of its own product as both allow, and the rest is shared in proportion. Totals are as published."
+        )
+        report.warn(Notice("make_matrix_assumed", message))
+
+
+def _makers(
+    tables: SupplyUse, products: Sequence[Sector], industries: Sequence[Sector], report: Report
+) -> dict[int, int]:
+    """A product that is only imported goes to the industry of the same code, where codes are shared at all."""
+    position = {loose_key(industry.code): at for at, industry in enumerate(industries)}
+    namesakes = [position.get(loose_key(re.sub("(?i)^cpa_", "", product.code))) for product in products]
+    made = tables.make.any(axis=0)
+    is_shared = 2 * (tables.make.argmax(axis=0) == np.array(namesakes))[made].sum() > made.sum()
+    makers = {}
+    for at in np.flatnonzero(~made).tolist():
+        if tables.use[at].any() or any(vector[at] for vector in tables.by_product.values()):
+            lead = f"No industry makes {products[at].code}, so model D"
+            if is_shared and (industry := namesakes[at]) is not None:
+                makers[at] = industry
+                report.warn(Notice("product_assigned", f"{lead} gives its uses to the industry of the same code."))
+            else:
+                report.warn(Notice("product_left_out", f"{lead} leaves its uses out. Model B keeps them."))
+    return makers
+
+
+def converted(
+    pair: Pair, year: int, place: str, options: ImportOptions, report: Report
+) -> tuple[tuple[Sector, ...], Table]:
+    products = sectors_of([pair.use.rows[at] for at in pair.products.used])
+    industries = sectors_of([pair.supply.columns[at] for at in pair.industries.made])
+    _require_certain(pair, place, products, industries)
+    output = _checked_output(pair, year, [sector.code for sector in industries], report)
+    for identity, side, sectors in ((COSTS, pair.by_industry, industries), (USES, pair.by_product, products)):
+        if side.computed is not None and side.stated is not None:
+            codes = [sector.code for sector in sectors]
+            report.compare(year, identity, side.computed, side.stated, codes, pair.rounding)
+    _describe(pair, place, report)
+    is_special = [any(_SPECIAL.fullmatch(folded(text or "")) for text in (each.code, each.label)) for each in products]
+    if special := [product.code for product, flag in zip(products, is_special, strict=True) if flag]:
+        report.leave_out(
+            place, f"The products {listing(special)} (scrap, used goods, noncomparable imports) belong to no sector."
+        )
+    kept = np.flatnonzero(np.logical_not(is_special))
+    products = tuple(products[at] for at in kept)
+    roles = {"imports": IMPORTED_INPUTS if pair.is_domestic else None} | {
+        role: role for role in ("value_added", "wages", "salaries", "contributions")
+    }
+    by_industry = assemble((roles[e.role], e.vector) for e in pair.by_industry.entries if e.role and roles.get(e.role))
+    by_product = assemble((entry.role, entry.vector[kept]) for entry in pair.by_product.entries)
+    tables = SupplyUse(year, pair.make[kept].T, pair.inputs[kept], output, by_product, by_industry)
+    sectors, shape = (products, "product by product") if options.model == "B" else (industries, "industry by industry")
+    options.require_size(len(sectors), 1)
+    counts = f"{len(products)} products and {len(industries)} industries"
+    report.recognise(place, f"Supply and use of {counts}, made {shape} by Eurostat's model {options.model}.")
+    if options.model == "B":
+        return sectors, model_b(tables)
+    return sectors, model_d(tables, _makers(tables, products, industries, report))
