@@ -39,9 +39,14 @@ class TableOptions(FileOptions):
     unit: Name | None = None
     """The unit to read, in a Eurostat file that holds several. Otherwise a label: nothing is converted."""
     flow: Literal["total", "domestic"] = "total"
-    """Total flows include imported inputs, as projections expect."""
+    """Which to prefer where the files hold both, and what a table that does not show it holds."""
+    range: Name | None = None
+    """Read only these cells of each sheet, labels included, as in `A5:CZ120`."""
+    roles: list[Name] = Field(default_factory=list, max_length=100)
+    """`output=row 120` or `exports=Rest of the world` says what a line is, by its place or label. Repeat the field for
+    each."""
     prices: Prices | None = None
-    """For files that do not say. The default is `current`."""
+    """Which to read where the files hold several, or those of files that do not say. The default is `current`."""
     model: Literal["D", "B"] = "D"
     """For supply and use tables: Eurostat's model D gives industries by industries, B products by products."""
 

@@ -39,6 +39,8 @@ def _reading(help: str, *names: str) -> Any:
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
 Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark, where the numbers do not show it.")]
+Range = Annotated[str | None, typer.Option(help="Read only these cells, labels included, as in A5:CZ120.")]
+Roles = Annotated[list[str] | None, typer.Option(help="What a line is, as in 'output=row 120'. Repeat it for each.")]
 Horizon = Annotated[int, typer.Option(min=1, help="Years ahead.")]
 Name = Annotated[str | None, typer.Option(help="What to call it.")]
 Report = Annotated[Path | None, _written(help="Save the HTML report here.")]
@@ -58,6 +60,8 @@ def import_(
     prices: Annotated[str | None, typer.Option(help="current, previous_year or constant.")] = None,
     model: Annotated[str | None, typer.Option(help="D (the default) or B, for supply and use tables.")] = None,
     sheet: Annotated[str | None, typer.Option(help="Read only this sheet.")] = None,
+    range: Range = None,
+    roles: Roles = None,
     decimal: Decimal = None,
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250.")] = None,
     frequency: Annotated[str | None, typer.Option(help="For series: year, fiscal_year, quarter or month.")] = None,
@@ -212,6 +216,8 @@ def extend(
     geo: Annotated[str | None, typer.Option(help="The country, in a file that holds several.")] = None,
     unit: Annotated[str | None, typer.Option(help="The unit to read, in a file that holds several.")] = None,
     sheet: Annotated[str | None, typer.Option(help="Read only this sheet.")] = None,
+    range: Range = None,
+    roles: Roles = None,
     year: Annotated[int | None, typer.Option(help="Keep only this year, or date a table that names none.")] = None,
     format: Annotated[str | None, typer.Option(help="Of tables. By default it is told from the content.")] = None,
     flow: Annotated[str | None, typer.Option(help="total (the default) or domestic.")] = None,

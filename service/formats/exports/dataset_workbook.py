@@ -9,8 +9,8 @@ import xlsxwriter
 
 from service.arrays import Array
 from service.economy.tables import FINAL_USES, MATRICES, SATELLITE, Dataset, Table
-from service.formats.tables.own.layout import MARK, STUB_HEADINGS
-from service.formats.tables.own.vocabulary import role_of
+from service.formats.tables.symmetric.workbook import MARK, STUB_HEADINGS
+from service.formats.tables.vocabulary import code_role, plain_role
 
 _HEADER, _STUBS = 6, len(STUB_HEADINGS)
 _ACROSS = (*FINAL_USES, "other_uses", "imports")
@@ -32,7 +32,7 @@ def spelt(text: str | None, is_code: bool = False) -> str:
         text
         and kept
         and not text.startswith(('"', "<r>", "#N/A"))
-        and not (is_code and (role_of([text]) or text in STUB_HEADINGS))
+        and not (is_code and (plain_role(text) or code_role(text) or text in STUB_HEADINGS))
     )
     return text if plain else json.dumps(text).replace("_x", r"\u005fx")
 

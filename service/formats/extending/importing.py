@@ -1,7 +1,6 @@
 """From a stored dataset and uploaded files to a longer or fuller dataset."""
 
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -19,9 +18,10 @@ from service.formats.files.sources import Opener, Source, open_sources
 from service.formats.panels.assumptions.branches import Branches
 from service.formats.panels.axes import find_axis
 from service.formats.panels.lines import role_of
+from service.formats.tables.blocks import Block, find_blocks
 from service.formats.tables.importing import dataset_of, reader_of
-from service.formats.tables.own.layout import Layout, find_layout
-from service.formats.tables.own.records import find_records
+from service.formats.tables.symmetric.candidates import looks_like_a_table
+from service.formats.tables.symmetric.records import find_records
 
 _NOTE_LINES = 10
 
@@ -73,15 +73,13 @@ def _holds_tables(source: Source) -> bool:
         return not variables or any(text.strip().casefold() == "flows" for texts in variables for text in texts)
     if reader and reader.name == "matrix":
         # Flags or codes that recur beside a run of years can pass for a matrix, but that has no output.
-        layouts = [layout for sheet in source.sheets if (layout := find_layout(sheet))]
-        return not all(find_axis(layout.sheet) and not _names_output(layout) for layout in layouts)
+        blocks = [block for sheet in source.sheets for block in find_blocks(sheet) if looks_like_a_table(block)]
+        return not blocks or not all(find_axis(block.sheet) and not _names_output(block) for block in blocks)
     return reader is not None
 
 
-def _names_output(layout: Layout) -> bool:
-    with suppress(InputError):
-        return layout.grid().names_output
-    return False
+def _names_output(block: Block) -> bool:
+    return any(line.role == "output" and line.is_plain for line in (*block.rows, *block.columns))
 
 
 def _notes(files: Sequence[tuple[str, Opener]], name: str, options: ImportOptions) -> list[str]:

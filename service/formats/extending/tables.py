@@ -11,7 +11,7 @@ from service.formats.extending.base import Base
 from service.formats.extending.matching import known_coverages, match
 from service.formats.files.report import Report
 from service.formats.panels.assumptions.measures import units_differ
-from service.formats.tables.own.vocabulary import IMPORTED_INPUTS, TAXES_ON_INPUTS
+from service.formats.tables.vocabulary import IMPORTED_INPUTS, TAXES_ON_INPUTS
 
 # A year's change in total output, as a factor, and the part of it that moves between sectors, beyond which a table is
 # likely to be in another unit or of another economy.

@@ -26,6 +26,8 @@ class ImportOptions:
     satellite: str | None = None
     line: Sequence[str] = ()
     sheet: str | None = None
+    range: str | None = None
+    roles: Sequence[str] = ()
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     max_unpacked_bytes: int = 1 << 30

@@ -126,12 +126,17 @@ class Source:
             return text.read(64_000)
 
     @cached_property
-    def sheets(self) -> list[Sheet]:
-        """A workbook's sheets that hold something, or only the one asked for; a text file is one sheet."""
+    def all_sheets(self) -> list[Sheet]:
+        """A workbook's sheets that hold something; a text file is one sheet."""
         if not self.is_workbook:
             with self.text() as text:
                 return [delimited_sheet(self.name, text.read(), self._options.decimal)]
-        sheets, wanted = workbook_sheets(self.name, self.read(), self._options.decimal), self._options.sheet
+        return workbook_sheets(self.name, self.read(), self._options.decimal)
+
+    @cached_property
+    def sheets(self) -> list[Sheet]:
+        """All of them, or only the one asked for."""
+        sheets, wanted = self.all_sheets, self._options.sheet if self.is_workbook else None
         chosen = [sheet for sheet in sheets if wanted is None or sheet.name.casefold() == wanted.strip().casefold()]
         if not chosen:
             names = listing([repr(sheet.name) for sheet in sheets], 30)

@@ -13,7 +13,7 @@ from service.formats.files.sheets import Sheet, label
 from service.formats.files.sources import Source
 from service.formats.panels.layouts import transformation_code
 from service.formats.panels.lines import Column
-from service.formats.tables.own.vocabulary import text_of
+from service.formats.tables.vocabulary import text_of
 
 TIDY_HEADER = ("period", "series", "value", "transformation")
 MARK = "Sectoral time series"

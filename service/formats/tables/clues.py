@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import PurePosixPath
 from typing import cast, get_args
 
-from service.economy.tables import Prices
+from service.economy.tables import Flow, Prices
 from service.errors import InputError, Notice, listing
 from service.formats.files.report import Report
 from service.formats.files.sheets import Sheet, folded, label
@@ -190,6 +190,12 @@ def prices_named(text: str | None, place: str) -> Prices | None:
     if prices := prices_in([text, text + " prices"]):
         return prices
     raise InputError("bad_prices", f"{place}: prices are {listing(get_args(Prices))}, not {text!r:.60}.", "/files")
+
+
+def flow_named(text: str | None, place: str) -> Flow:
+    if (name := words_of(text or "total")) not in get_args(Flow):
+        raise InputError("bad_flow", f"{place}: the flows are total or domestic, not {text!r:.60}.", "/files")
+    return cast(Flow, name)
 
 
 def kind_in(*clues: Sequence[str]) -> str:

@@ -13,7 +13,7 @@ from service.formats.tables.reader import Reader, Reading
 from service.formats.tables.readers import READERS
 
 # Options that only some formats have a use for, with the value that means "not given".
-_SPECIAL_OPTIONS = {"geo": None, "flow": "total", "model": "D"}
+_SPECIAL_OPTIONS = {"geo": None, "flow": "total", "model": "D", "range": None, "roles": ()}
 
 
 def read_dataset(files: Iterable[tuple[str, Opener]], options: ImportOptions) -> tuple[Dataset, Report]:
@@ -22,10 +22,10 @@ def read_dataset(files: Iterable[tuple[str, Opener]], options: ImportOptions) ->
 
 
 def dataset_of(sources: Sequence[Source], options: ImportOptions, report: Report) -> Dataset:
-    reader = READERS[options.format] if options.format else _detected(sources)
+    reader = READERS[options.format] if options.format else _detected(sources, options)
     report.format = reader.name
     for option, default in _SPECIAL_OPTIONS.items():
-        if getattr(options, option) != default and option not in reader.options:
+        if (getattr(options, option) or default) != default and option not in reader.options:
             detail = f"`{option}` does not apply to files in the {reader.name} format. Leave it out."
             raise InputError("option_not_applicable", detail, f"/{option}")
     readings = _chosen_years(list(reader.read(sources, options, report)), options.year, report)
@@ -54,15 +54,19 @@ def reader_of(source: Source) -> Reader | None:
     return next((reader for reader in READERS.values() if reader.recognises(source)), None)
 
 
-def _detected(sources: Sequence[Source]) -> Reader:
+def _detected(sources: Sequence[Source], options: ImportOptions) -> Reader:
     for each in READERS.values():
         if each.recognises_together and each.recognises_together(sources):
             return each
         if not each.recognises_together and any(map(each.recognises, sources)):
             break
     found: dict[str, Source] = {}
-    for source in sources:
-        if (reader := reader_of(source)) is None:
+    readers = [reader_of(source) for source in sources]
+    # A file may hold only a part of a matrix, or one that shows itself only to `range` or `roles`.
+    if set(readers) <= {None, matrix := READERS["matrix"]} and (matrix in readers or options.range or options.roles):
+        return matrix
+    for source, reader in zip(sources, readers, strict=True):
+        if reader is None:
             detail = (
                 f"{source.name} holds no input-output table in a known format ({listing(list(READERS))}). "
                 "GET /v1/datasets/template gives a workbook to fill in."

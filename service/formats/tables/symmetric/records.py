@@ -1,26 +1,41 @@
 """A sheet with one value on each row, under a header."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
 
 from service.arrays import Array, array_record
 from service.errors import InputError, listing
 from service.formats.files.sheets import Cell, Sheet, label
-from service.formats.tables.own.vocabulary import words_of
+from service.formats.tables.vocabulary import words_of
 
-_ENDINGS = ("", " sector", " industry", " product", " code")
+_ENDINGS = ("", " sector", " industry", " product", " code", " name", " label")
+_SIDES = {
+    "row": ("row", "from", "supplier", "supplying", "origin", "source", "seller", "selling", "input"),
+    "column": (
+        "column",
+        "col",
+        "to",
+        "user",
+        "using",
+        "destination",
+        "target",
+        "buyer",
+        "buying",
+        "purchaser",
+        "output",
+    ),
+}
 _HEADINGS = {
     "year": ("year", "time", "period", "time period", "rok", "jahr", "annee", "an"),
-    "row": [
-        name + ending
-        for name in ("row", "from", "supplier", "supplying", "origin", "source", "seller", "selling", "input")
-        for ending in _ENDINGS
-    ],
-    "column": [
-        name + ending
-        for name in ("column", "col", "to", "user", "using", "destination", "target", "buyer", "buying", "purchaser")
-        for ending in _ENDINGS
-    ],
+    **{side: [name + ending for name in names for ending in _ENDINGS] for side, names in _SIDES.items()},
+    **{
+        f"{side}_kind": [
+            f"{name} {ending}" for name in names for ending in ("type", "kind", "category", "region", "country")
+        ]
+        for side, names in _SIDES.items()
+    },
     "value": ("value", "values", "amount", "flow", "obs value", "hodnota"),
     **{
         name: (name.replace("_", " "),)
@@ -65,7 +80,7 @@ class Records:
         texts = [text.removesuffix(".0").removesuffix(",0") for text in self.texts("year")]
         for text in dict.fromkeys(texts):
             if not (text.isdecimal() and len(text) <= 4):
-                detail = f"{self.place(texts.index(text), 'year')}: {text!r:.60} is not a year. Correct or delete it."
+                detail = f"{self.place(texts.index(text), 'year')}: {text!r:.60} is not a year. Correct it."
                 raise InputError("bad_year", detail, "/files")
         return [int(text) for text in texts]
 
@@ -85,7 +100,16 @@ class Records:
 
 
 def _fields(cells: list[Cell]) -> list[tuple[str, int]]:
-    return [(field, column) for column, cell in enumerate(cells[:50]) if (field := _FIELDS.get(words_of(cell)))]
+    """`value_M` is a value. Beside a side's code, its name is a label."""
+    words = [re.sub(r"^(value|amount) (?!added).*", r"\1", words_of(cell)) for cell in cells[:50]]
+    found = [(field, column) for column, text in enumerate(words) if (field := _FIELDS.get(text))]
+    counts = Counter(field for field, _ in found)
+    is_label = [counts[field] > 1 and words[column].endswith((" name", " label")) for field, column in found]
+    return [
+        (field + "_label" * labels, column)
+        for (field, column), labels in zip(found, is_label, strict=True)
+        if words[column] != "output" or counts[field] == 1
+    ]
 
 
 def find_records(sheet: Sheet) -> Records | None:

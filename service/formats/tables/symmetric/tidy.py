@@ -7,16 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from service.economy.tables import FINAL_USES, MATRICES, SATELLITE, VECTORS, Sector, Table
+from service.economy.tables import MATRICES, SATELLITE, VECTORS, Sector, Table
 from service.errors import InputError, listing
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sources import Source
-from service.formats.tables.own.layout import group_named
-from service.formats.tables.own.records import Records
-from service.formats.tables.own.titles import flow_named, prices_named
-from service.formats.tables.own.vocabulary import IMPORTED_INPUTS, TAXES_ON_INPUTS
+from service.formats.tables.clues import flow_named, prices_named
 from service.formats.tables.reader import Reading
+from service.formats.tables.symmetric.records import Records
+from service.formats.tables.symmetric.squares import group_named
+from service.formats.tables.symmetric.workbook import check_stated
 
 TIDY_HEADER = ("year", "variable", "sector", "sector_label", "sector_group", "to_sector", "value", "unit", "prices")
 DOMESTIC_HEADER = (*TIDY_HEADER, "table_flow")
@@ -43,18 +43,6 @@ def _variable(text: str, place: str) -> str:
         detail = f"{place}: {text!r:.60} is no variable. Use {listing((*MATRICES, *VECTORS), 20)} or satellites/<name>."
         raise InputError("unknown_variable", detail, "/files")
     return name
-
-
-def _check(table: Table, codes: list[str], domestic: bool, report: Report) -> None:
-    arrays = table.modelled("domestic" if domestic else "total").arrays()
-    if table.value_added is not None and (not domestic or IMPORTED_INPUTS in arrays):
-        beside = arrays.get(TAXES_ON_INPUTS, 0.0) + arrays.get(IMPORTED_INPUTS, 0.0)
-        costs = table.flows.sum(axis=0) + table.value_added + beside
-        report.compare(table.year, "intermediate inputs + taxes + value added = output", costs, table.output, codes)
-    if all(use in arrays for use in FINAL_USES):
-        uses = table.flows.sum(axis=1) + sum(arrays[use] for use in FINAL_USES) - arrays.get("imports", 0.0)
-        uses = uses + arrays.get("other_uses", 0.0) - arrays.get("net_taxes", 0.0)
-        report.compare(table.year, "intermediate + final uses - imports = output", uses, table.output, codes)
 
 
 def tidy_readings(
@@ -103,6 +91,6 @@ def tidy_readings(
                 raise InputError("truncated_file", detail, "/files")
             arrays[name] = array
         table = Table.from_arrays(year, arrays)
-        _check(table, list(first), flow == "domestic", report)
+        check_stated(table, list(first), flow == "domestic", 0.0, report)
         report.recognise(title, f"The tidy layout, with {size} sectors and {listing(list(arrays), 30)}.")
         yield Reading(f"{title}, year {year}", sectors, table, None, unit, prices, flow)

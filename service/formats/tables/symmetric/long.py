@@ -1,7 +1,7 @@
 """Anyone's own table in long form: a year, a row, a column and a value on each line."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -11,22 +11,25 @@ from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sheets import delimited_sheet, label
 from service.formats.files.sources import Source
-from service.formats.tables.own import titles
-from service.formats.tables.own.accounts import check_unended_line, table_of
-from service.formats.tables.own.grid import Grid, Item, without_subtotals
-from service.formats.tables.own.matching import names_no_sector
-from service.formats.tables.own.records import Records, find_records
-from service.formats.tables.own.tidy import tidy_readings
-from service.formats.tables.own.vocabulary import loose_key, may_be_sector, role_of
+from service.formats.tables import clues
+from service.formats.tables.blocks import Line
 from service.formats.tables.reader import Reader, Reading
+from service.formats.tables.settling import require_lines_found, with_given
+from service.formats.tables.symmetric.accounts import check_unended_line, read_accounts
+from service.formats.tables.symmetric.grid import Grid, without_subtotals
+from service.formats.tables.symmetric.matching import names_no_sector
+from service.formats.tables.symmetric.records import Records, find_records
+from service.formats.tables.symmetric.regions import refuse_regions
+from service.formats.tables.symmetric.squares import EITHER
+from service.formats.tables.symmetric.tidy import tidy_readings
+from service.formats.tables.vocabulary import code_role, loose_key, plain_role
 
 
-def _sector_by_output(name: str, account: str, on_both_sides: bool) -> bool:
-    """Production is a sector where it buys, sells and has an output under a name that only an account bears."""
-    return on_both_sides and may_be_sector(name) and not may_be_sector(account)
+def _role(name: str) -> str | None:
+    return plain_role(name) or code_role(name)
 
 
-def _sectors(sellers: list[str], buyers: list[str]) -> tuple[list[str], dict[str, int]]:
+def _sectors(sellers: list[str], buyers: list[str], given: set[str]) -> tuple[list[str], dict[str, int]]:
     """The codes in the order of the rows, and the position of each spelling of them.
 
     A sector is on both sides, or has an output: a file that leaves zeros out may show it on one side only.
@@ -35,12 +38,18 @@ def _sectors(sellers: list[str], buyers: list[str]) -> tuple[list[str], dict[str
     keys = {name: loose_key(name) for name in rows | columns}
     shared = {keys[name] for name in rows} & {keys[name] for name in columns}
     both = [name for name in rows if keys[name] in shared]
-    accounts = {keys[name] for name in both if names_no_sector(name, both)}
+    accounts = {keys[name] for name in both if name in given or names_no_sector(name, both)}
     sector_keys = shared - accounts
-    outputs = {name for name in keys if role_of([name]) == "output" and keys[name] not in sector_keys}
+    outputs = {name for name in keys if _role(name) == "output" and keys[name] not in sector_keys}
+    # Production is a sector where it buys, sells and has an output under another name.
+    either = {name for name in keys if keys[name] in shared and plain_role(name) in EITHER}
     for seller, buyer in zip(sellers, buyers, strict=True):
         for account, name in ((seller, buyer), (buyer, seller)):
-            if account in outputs and (not role_of([name]) or _sector_by_output(name, account, keys[name] in shared)):
+            if (
+                account in outputs
+                and name not in given
+                and (not _role(name) or (name in either and account not in either))
+            ):
                 sector_keys.add(keys[name])
     spellings = defaultdict(list)
     for name, key in keys.items():
@@ -56,25 +65,34 @@ def _sectors(sellers: list[str], buyers: list[str]) -> tuple[list[str], dict[str
     return codes, {name: position[code] for name, code in code_of.items()}
 
 
-def _axis(
-    records: Records, names: list[str], indices: list[int], position: dict[str, int], field: str
-) -> tuple[list[int], tuple[Item, ...]]:
+def _lines(records: Records, field: str, roles: Sequence[str]) -> tuple[Line, ...]:
+    """The line of each name on one side."""
+    described = zip(*(records.texts(field + part) for part in ("_kind", "", "_label")), strict=True)
+    lines: dict[tuple[str, ...], Line] = {}
+    for index, cells in enumerate(described):
+        if not cells[1]:
+            raise InputError(
+                "unknown_sector", f"{records.place(index, field)} is empty. Name a sector or a vector.", "/files"
+            )
+        if cells not in lines:
+            lines[cells] = Line(cells, records.place(index, field), -1, cells[:1] * (cells[0] not in ("", cells[1])))
+    return with_given(list(lines.values()), field, roles)
+
+
+def _axis(names: list[str], lines: Mapping[str, Line], position: dict[str, int]) -> tuple[list[int], tuple[Line, ...]]:
     """Where each record goes along one axis, and the lines that follow the sectors."""
-    size, extra, lines = len(set(position.values())), dict[str, int](), list[Item]()
-    places = dict(position)
-    for index in indices:
-        if (name := names[index]) not in places:
-            if (key := loose_key(name)) not in extra:
-                extra[key] = size + len(lines)
-                lines.append(Item(name, records.place(index, field), role_of([name]), "beside", code=name))
-            places[name] = extra[key]
-    return [places[names[index]] for index in indices], tuple(lines)
+    size, places, extra = len(set(position.values())), dict(position), dict[str, tuple[int, Line]]()
+    for name in names:
+        if name not in places:
+            places[name] = extra.setdefault(loose_key(name), (size + len(extra), lines[name]))[0]
+    return [places[name] for name in names], tuple(line for _, line in extra.values())
 
 
 def _require_output(grid: Grid, cells: dict[tuple[int, int], int]) -> None:
     """A missing line is a zero, but an active sector's output is never zero for that reason."""
     rows, columns = (
-        [grid.size + i for i, line in enumerate(lines) if line.role == "output"] for lines in (grid.rows, grid.columns)
+        [grid.size + i for i, line in enumerate(lines) if line.role == "output" and line.is_plain]
+        for lines in (grid.rows, grid.columns)
     )
     for index in np.flatnonzero(grid.flows.any(axis=0)).tolist() if rows or columns else ():
         if not any(cell in cells for cell in [(row, index) for row in rows] or [(index, c) for c in columns]):
@@ -88,25 +106,27 @@ def _readings(
     records: Records, years: list[int], title: list[str], options: ImportOptions, report: Report
 ) -> Iterator[Reading]:
     sheet, sellers, buyers, values = records.sheet, records.texts("row"), records.texts("column"), records.values()
-    for field, names in (("row", sellers), ("column", buyers)):
-        if "" in names:
-            detail = f"{records.place(names.index(''), field)} is empty. Name a sector or a vector, or delete the row."
-            raise InputError("unknown_sector", detail, "/files")
-    codes, position = _sectors(sellers, buyers)
+    sides = [_lines(records, field, options.roles) for field in ("row", "column")]
+    require_lines_found([(sides[0], "row"), (sides[1], "column")], options.roles)
+    refuse_regions(sheet.title, *sides)
+    selling, buying = ({line.cells[1]: line for line in side} for side in sides)
+    codes, position = _sectors(sellers, buyers, {line.cells[1] for side in sides for line in side if line.given})
+    own = tuple(selling.get(code) or buying[code] for code in codes)
+    sectors = tuple(Sector(code, line.cells[2] or None) for code, line in zip(codes, own, strict=True))
     if not codes:
         raise InputError("not_square", f"{sheet.title}: no sector is both a row and a column.", "/files")
     by_year = defaultdict(list)
     for index, year in enumerate(years):
         by_year[year].append(index)
     options.require_size(len(codes), len(by_year))
-    unit = records.single("unit", records.texts("unit")) or titles.unit_in(title)
-    prices = titles.prices_named(records.single("prices", records.texts("prices")), sheet.title) or titles.prices_in(
+    unit = records.single("unit", records.texts("unit")) or clues.unit_in(title)
+    prices = clues.prices_named(records.single("prices", records.texts("prices")), sheet.title) or clues.prices_in(
         title
     )
     for year, indices in by_year.items():
         place = f"{sheet.title}, year {year}"
-        down, rows = _axis(records, sellers, indices, position, "row")
-        across, columns = _axis(records, buyers, indices, position, "column")
+        down, rows = _axis([sellers[index] for index in indices], selling, position)
+        across, columns = _axis([buyers[index] for index in indices], buying, position)
         if max(len(rows), len(columns)) > 1000:
             raise InputError("not_square", f"{place}: over 1,000 names are on one side only.", "/files")
         cells: dict[tuple[int, int], int] = {}
@@ -115,17 +135,17 @@ def _readings(
                 raise records.repeated(index, earlier)
         matrix = np.zeros((len(codes) + len(rows), len(codes) + len(columns)))
         matrix[down, across] = values[indices]
-        grid = Grid(place, tuple(map(Sector, codes)), rows, columns, matrix)
+        grid = Grid(place, sectors, own, own, rows, columns, matrix)
         _require_output(grid, cells)
         if absent := len(codes) ** 2 - sum(max(cell) < len(codes) for cell in cells):
             report.warn(Notice("absent_flows", f"{place}: {absent} flows have no line, and are taken as zero.", year))
-        grid = without_subtotals(grid, report)
+        accounts = read_accounts(grid := without_subtotals(grid))
         report.recognise(place, f"Long form, with {grid.size} sectors.")
-        table = table_of(grid, year, report)
+        table = accounts.table(year, report)
         if sheet.ends_mid_line and indices[-1] == len(years) - 1:
             last = min(down[-1], across[-1])
             check_unended_line(records.place(indices[-1]), codes[last] if last < len(codes) else None, year, report)
-        yield Reading(place, grid.sectors, table, None, unit, prices)
+        yield Reading(place, grid.sectors, table, None, unit, prices, "domestic" if accounts.is_domestic else None)
 
 
 def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> Iterator[Reading]:
@@ -145,7 +165,7 @@ def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> 
             if "year" in records.columns:
                 years = records.years()
             else:
-                years = [titles.year_of(sheet, title, len(found) == 1, options.year, report)] * len(records.rows)
+                years = [clues.year_of(sheet, title, (), options.year, report)] * len(records.rows)
             if records.tidy:
                 yield from tidy_readings(records, years, source, options, report)
             else:
@@ -158,4 +178,4 @@ def _recognises(source: Source) -> bool:
     return find_records(delimited_sheet(source.name, source.head, None)) is not None
 
 
-READER = Reader("long", None, _recognises, _read)
+READER = Reader("long", None, _recognises, _read, frozenset({"roles"}))

@@ -1,0 +1,431 @@
+"""From a grid to a table's vectors: which line is output, what the others are, and when doubt is a refusal."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from service.arrays import Array, array_record
+from service.economy.tables import FINAL_USES, Table
+from service.errors import InputError, Notice, listing
+from service.formats.files.report import Report
+from service.formats.tables.assembly import assemble, field_of
+from service.formats.tables.balance import agree, check_balance, gap_between
+from service.formats.tables.blocks import Line
+from service.formats.tables.symmetric.grid import Grid
+from service.formats.tables.symmetric.ledger import LEVIES, Entry, Side, costs, entries_of, uses
+from service.formats.tables.vocabulary import (
+    BUYERS,
+    IMPORTED_INPUTS,
+    INCOMES,
+    TAXES_ON_INPUTS,
+    TOTALS,
+    loose_key,
+    shape,
+)
+
+_SETTLE = "Say what the lines are with `roles`, or choose the table with `sheet` or `range`."
+_EARNED = frozenset({*INCOMES, "value_added", "gdp"})
+_OTHER_INPUTS = frozenset({"margins", "adjustment", "abroad", "visitors"})
+
+# A line, the role under which it is kept, and its figures with their sign.
+_Kept = list[tuple[Entry, str | None, Array]]
+
+
+@array_record
+class Accounts:
+    """A grid as it was read. `other_inputs` are costs that no vector keeps."""
+
+    grid: Grid
+    entries: list[Entry]
+    output: Entry
+    kept: _Kept
+    costs: Side
+    uses: Side
+    other_inputs: Array
+
+    @property
+    def proof(self) -> int:
+        """How many of the two identities hold."""
+        return self.costs.closes + self.uses.closes
+
+    @property
+    def vectors(self) -> dict[str, Array]:
+        return assemble((role, vector) for _, role, vector in self.kept) | {"output": self.output.vector.copy()}
+
+    @property
+    def is_domestic(self) -> bool:
+        vectors = self.vectors
+        return bool(np.any(vectors.get(IMPORTED_INPUTS, 0.0)) and not np.any(vectors.get("imports", 0.0)))
+
+    def table(self, year: int, report: Report) -> Table:
+        """The table, with each line's fate and the checks in the report."""
+        grid, output = self.grid, self.output
+        table = Table.from_arrays(year, {"flows": grid.flows.copy(), **self.vectors})
+        for code in grid.summed:
+            report.leave_out(grid.place, f"{code!r:.80}: its row and column add up other sectors.")
+        how = "is `output`" if output.role == "output" else "balances the table, and is taken as `output`"
+        report.recognise(grid.place, f"{output.title} {how}.")
+        _describe(grid.place, [e for e in self.entries if e is not output], self.kept, self.costs.counted, report)
+        check_balance(table, grid.codes, grid.rounding, report, self.other_inputs)
+        for entry in self.entries:
+            side, name = (self.costs, "inputs") if entry.is_row else (self.uses, "uses")
+            sums = grid.flows.sum(axis=0 if entry.is_row else 1)
+            if (
+                entry.role == "output"
+                and output.is_row
+                and not entry.is_row
+                and entry.line.is_plain
+                and not self.uses.closes
+            ):
+                report.compare(
+                    year,
+                    "the column of output = the row of output",
+                    entry.vector,
+                    output.vector,
+                    grid.codes,
+                    grid.rounding,
+                )
+            elif entry.role in ("intermediate", "total") and not side.counted and gap_between(sums, entry.vector) < 0.2:
+                report.compare(
+                    year, f"flows add up to total intermediate {name}", sums, entry.vector, grid.codes, grid.rounding
+                )
+        return table
+
+
+def _describe(place: str, entries: Sequence[Entry], kept: _Kept, costs: Sequence[Entry], report: Report) -> None:
+    for entry in entries:
+        if fields := list(dict.fromkeys(field_of(role) for line, role, _ in kept if line is entry)):
+            report.recognise(place, f"{entry.title} is in {listing([f'`{field}`' for field in fields])}.")
+            if fields == ["other_uses"] and entry.role not in ("other_uses", "final_total", "margins", "adjustment"):
+                message = (
+                    f"{entry.title} is a final use of no known kind, and is kept in `other_uses`. `roles` can name it."
+                )
+                report.warn(Notice("unknown_final_use", message))
+        elif entry.is_sum or entry.role in (*TOTALS, "output"):
+            report.leave_out(place, f"{entry.title}: a total of other lines.")
+        elif entry in costs:
+            report.leave_out(place, f"{entry.title}: a cost that no vector keeps. It counts in the checks.")
+            if entry.role not in _OTHER_INPUTS and entry.vector.any():
+                message = f"{entry.title} is a cost of no known kind. If it is imports or taxes, say so with `roles`."
+                report.warn(Notice("line_left_out", message))
+        else:
+            report.leave_out(
+                place, f"{entry.title}: {'another line holds it' if entry.role else 'its name is not known'}."
+            )
+            if entry.role is None and entry.vector.any():
+                report.warn(
+                    Notice(
+                        "line_left_out", f"{entry.title} is in none of the sums, and was left out. `roles` can name it."
+                    )
+                )
+
+
+def _doubt(code: str, place: str, fault: str) -> InputError:
+    return InputError(code, f"{place} {fault}. {_SETTLE}", "/roles")
+
+
+def _titles(entries: Sequence[Entry]) -> str:
+    return listing([f"{entry.title[0].lower()}{entry.title[1:]}" for entry in entries], 6)
+
+
+def _require_square(grid: Grid, rows: Sequence[Entry], columns: Sequence[Entry], output: Entry | None) -> None:
+    """A line of no plain meaning that has what only a sector has, or is coded as they are, has lost its partner."""
+    for entries, others, sectors in ((rows, columns, grid.sellers), (columns, rows, grid.buyers)):
+        keys = {loose_key(text) for line in sectors for text in line.names}
+        shapes, span = set(map(shape, grid.codes)) - {None}, [line.index for line in sectors]
+        for entry in entries:
+            if (
+                entry.line.is_plain
+                or entry.is_sum
+                or entry.role in (*TOTALS, "output")
+                or entry is output
+                or not entry.vector.any()
+            ):
+                continue
+            line, is_unknown = entry.line, entry.role is None
+            across = {other.role for other in others if entry.corner[other.order] and not other.is_sum}
+            is_coded = len(line.names) == 1 and shape(line.name) in shapes and not line.name.isdecimal()
+            is_among = line.place.startswith(sectors[0].place.rpartition(", ")[0]) and min(span) < line.index < max(
+                span
+            )
+            earns = (
+                not entry.is_row
+                and across & {"value_added", "wages"}
+                and entry.role not in BUYERS - {"household", "government"}
+            )
+            if is_unknown and line.names and keys.issuperset(map(loose_key, line.names)):
+                raise _doubt("repeated_sector", f"{line.place}: {line.name!r:.60}", "is there twice")
+            if earns or (
+                is_unknown
+                and (
+                    is_coded
+                    or is_among
+                    or ("output" in across and entry.is_row and not any(r.role in _EARNED for r in rows))
+                )
+            ):
+                fault = f"looks like a sector, but no {'column' if entry.is_row else 'row'} goes with it, so the table is not symmetric"
+                raise _doubt("not_square", f"{line.place}: {line.name!r:.80}", fault)
+
+
+def _kept_costs(grid: Grid, side: Side, output: Entry) -> _Kept:
+    """Value added is its own line, or the sum of its parts where they close the column."""
+    counted = [entry for entry in side.counted if side.closes or entry.role == "value_added"]
+    earned = [entry for entry in counted if entry.role in _EARNED]
+    has_whole = any(entry.role == "value_added" for entry in earned)
+    kept: _Kept = []
+    unknown = []
+    for entry in counted:
+        vector = side.signs[entry] * entry.vector
+        follows = any(other.order < entry.order for other in earned) and not has_whole
+        if entry in earned or (follows and entry.role == "taxes"):
+            kept.append((entry, "value_added", vector))
+        elif entry.role in ("imports", IMPORTED_INPUTS):
+            kept.append((entry, IMPORTED_INPUTS, vector))
+        elif entry.role in (*LEVIES, TAXES_ON_INPUTS):
+            kept.append((entry, TAXES_ON_INPUTS, vector))
+        elif follows and entry.role is None and any(other.order > entry.order for other in earned):
+            kept.append((entry, "value_added", vector))
+        elif entry.role not in _OTHER_INPUTS and vector.any():
+            unknown.append(entry)
+    size = sum(np.abs(entry.vector).sum() for entry in unknown) / np.abs(output.vector).sum()
+    # One row that closes the columns on its own is all the primary inputs, whatever it is called.
+    if len(counted) > 1 and size > (0.05 if has_whole else 0.001):
+        fault = f"has costs that may be value added, imports or taxes: {_titles(unknown)}"
+        raise _doubt("doubtful_value_added", grid.place, fault)
+    return kept
+
+
+def _kept_uses(place: str, side: Side, is_domestic: bool) -> _Kept:
+    counted = side.counted
+    roles = {entry.role for entry in counted if entry.vector.any()}
+    # Consumption beside government's is households', and capital formation beside inventories is fixed.
+    means = {"consumption": "household"} if "government" in roles and "household" not in roles else {}
+    means |= {"capital_formation": "gfcf"} if "inventories" in roles and "gfcf" not in roles else {}
+    means |= {} if roles & {"net_taxes", "taxes"} else {"duties": "imports"}
+    kept: _Kept = []
+    for entry in counted:
+        role, vector = means.get(entry.role or "", entry.role), side.signs[entry] * entry.vector + 0.0
+        is_use = role != "imports" and side.signs[entry] > 0 and vector.sum() > 0.5 * np.abs(vector).sum()
+        if role in (*LEVIES, "margins", "imports") and not is_use:
+            kept.append((entry, role, 0.0 - vector))
+        elif role in BUYERS:
+            kept.append((entry, role, vector))
+        elif vector.any() and (side.closes or role == "final_total"):
+            if role is None and vector.max() <= 0 and "imports" not in roles and not is_domestic:
+                raise _doubt("doubtful_final_uses", place, f"deducts {_titles([entry])}, which may be imports")
+            kept.append((entry, None, vector))
+    held = {field_of(role) for _, role, _ in kept}
+    for entry, sign in side.signs.items():
+        field = field_of(entry.role)
+        if (
+            sign
+            or entry.is_sum
+            or entry.is_row
+            or field in held
+            or field not in (*FINAL_USES, "imports")
+            or not entry.vector.any()
+        ):
+            continue
+        if field != "imports" and "other_uses" in held:
+            # It is named apart from the total that holds it.
+            whole = next(line for line, role, _ in kept if field_of(role) == "other_uses")
+            kept += [(entry, field, entry.vector), (whole, None, -entry.vector)]
+        elif field != "imports" or not is_domestic:
+            raise _doubt("doubtful_final_uses", place, f"adds up only without {_titles([entry])}")
+    return kept
+
+
+def _memoranda(entries: Sequence[Entry], kept: _Kept, spent: Side) -> _Kept:
+    """Wages, satellites, and rows of imports and taxes that no identity has placed."""
+    used = {entry for entry, _, _ in kept} | (set(spent.counted) if spent.closes else set())
+    paid = [entry for entry in entries if entry.role == "wages" and (entry.is_row or entry.line.is_plain)]
+    parts = [
+        entry for entry in entries if entry.role in ("salaries", "contributions") and entry.is_row and not entry.is_sum
+    ]
+    paid = [entry for entry in paid if entry.is_sum][-1:] or [e for e in paid if e.line.is_plain][:1] or paid or parts
+    found: _Kept = [(entry, "wages", entry.vector) for entry in paid]
+    for entry in (entry for entry in entries if entry not in used and (entry.is_satellite or not entry.is_sum)):
+        if entry.is_satellite and all(role != entry.role for _, role, _ in found):
+            found.append((entry, entry.role, entry.vector))
+        elif entry.is_row and not spent.closes and entry.role == "net_taxes":
+            found.append((entry, TAXES_ON_INPUTS, entry.vector))
+        elif (
+            entry.is_row
+            and not spent.closes
+            and entry.role == "imports"
+            and not any(role == "imports" for _, role, _ in kept)
+        ):
+            found.append((entry, IMPORTED_INPUTS, entry.vector))
+    return found
+
+
+def _require_proof(accounts: Accounts) -> None:
+    """An identity may fail, with a warning, only where every line that it takes is plainly named."""
+    grid, output, spent, sold = accounts.grid, accounts.output, accounts.costs, accounts.uses
+    is_named = output.role == "output" and output.line.is_plain
+    has_uses = any(entry.vector.any() and entry.role not in ("imports", *LEVIES) for entry in sold.counted)
+    has_costs = any(entry.role in _EARNED - {"wages"} for entry in spent.counted)
+    if not grid.by_name and not (sold.closes and (spent.closes or (output.is_row and not has_costs))):
+        raise _doubt("not_square", grid.place, "has rows and columns that neither their labels nor their sums pair")
+    if not is_named and not (
+        accounts.proof == 2
+        or (spent.closes and not has_uses and output.order >= 0)
+        or (sold.closes and not has_costs and output.order >= 0)
+    ):
+        raise _doubt("missing_output", grid.place, "has no line of output that balances it, or is cut short")
+    if (
+        has_uses
+        and not sold.closes
+        and grid.size > 2
+        and abs(sold.total.sum() / output.vector.sum() - 1) < 1e-3
+        and not output.line.given
+    ):
+        fault = "balances in total but not by sector, as a use table of products by industries does. Send its supply table too"
+        raise _doubt("not_symmetric", grid.place, fault)
+    for side, what, is_there in ((spent, "value added", has_costs), (sold, "final uses", has_uses)):
+        lines = [entry for entry in side.counted if entry.vector.any()]
+        vague = [entry for entry in lines if not entry.line.is_plain]
+        # A total that the lines do not reach, or costs well above output, show that they are not what they seem.
+        if side is sold:
+            vague += [
+                e for e in side.signs if e.role in ("total", "supply") and e is not output and not e.is_row and is_there
+            ]
+        elif (
+            is_there
+            and np.maximum(side.total - output.vector, 0).sum() > 0.1 * output.vector.sum()
+            and not output.line.given
+        ):
+            vague += lines
+        is_aside = is_named and len(lines) < 3 and all(entry.role is None for entry in lines)
+        if vague and not side.closes and not is_aside and (is_there or len(vague) > 2):
+            fault = f"misses {_titles([output])} by {side.gap:.1%} when its {what} and flows are added up, so {_titles(vague)} may be misread"
+            raise _doubt(f"doubtful_{what.replace(' ', '_')}", grid.place, fault)
+
+
+def _with_output(grid: Grid, rows: list[Entry], columns: list[Entry], output: Entry) -> Accounts:
+    spent = costs(grid, rows, columns, output if output.order >= 0 else None)
+    kept = _kept_costs(grid, spent, output)
+    taken = {output, *(spent.counted if spent.closes else ())}
+    if not spent.closes and any(entry.role == "value_added" for entry in spent.counted):
+        # Costs that fall short, as where taxes are not shown, still come much nearer with imported inputs.
+        imports = [entry for entry in spent.counted if entry.role == "imports"]
+        taken.update(e for e in imports if 2 * spent.gap < gap_between(spent.total - e.vector, output.vector))
+    sold = uses(grid, [row for row in rows if row not in taken], columns, output.vector)
+    unsure = [e for e in sold.counted if e.is_row and e.role == "imports" and not e.line.given and e.vector.any()]
+    if unsure and output.role != "output" and not any(entry.role == "supply" for entry in (*rows, *columns)):
+        raise _doubt("missing_output", grid.place, f"names no output, and {_titles(unsure)} may or may not be in it")
+    kept += _kept_uses(grid.place, sold, any(role == IMPORTED_INPUTS for _, role, _ in kept))
+    kept += _memoranda([entry for entry in (*rows, *columns) if entry is not output], kept, spent)
+    placed = {entry for entry, _, _ in kept}
+    other = sum(
+        (spent.signs[e] * e.vector for e in spent.counted if e not in placed and spent.closes), np.zeros(grid.size)
+    )
+    accounts = Accounts(grid, [*rows, *columns], output, kept, spent, sold, other)
+    _require_proof(accounts)
+    return accounts
+
+
+def _outputs(grid: Grid, rows: list[Entry], columns: list[Entry]) -> Iterator[list[Entry]]:
+    """The lines that may be output: first those so called, then any total, and last the sum of the costs."""
+    entries = [entry for entry in (*rows, *columns) if entry.vector.any()]
+    named = [entry for entry in entries if entry.role == "output"]
+    if given := [entry for entry in named if entry.line.given]:
+        yield given
+        return
+    yield sorted(named, key=lambda entry: not entry.line.is_plain)
+    if not any(entry.line.is_plain for entry in named):
+        least = 1.02 * grid.flows.sum()
+        totals = [
+            e for e in entries if e.role in (None, "total", "supply") and e.vector.sum() > least and e.vector.min() >= 0
+        ]
+        yield sorted(totals, key=lambda entry: (not entry.is_row, -entry.order))
+        if any(entry.role in _EARNED for entry in entries):
+            line = Line(("the sum of each sector's costs",), grid.place)
+            yield [Entry(line, True, -1, costs(grid, rows, columns, None).total, np.zeros(0), None)]
+
+
+def _refuse_coefficients(grid: Grid, output: Array | None) -> None:
+    largest, flows = np.abs(grid.flows).max(), grid.flows
+    is_inverse = (
+        flows.diagonal().min() >= 1 - 1e-6 and np.abs(flows - np.diag(flows.diagonal())).max() < 1 < largest < 3
+    )
+    if output is None:
+        found = 0 < largest <= 1 or is_inverse
+    else:
+        levels = (1,) if grid.size < 5 else (1, 100, 1000)
+        found = any(np.allclose(output[output != 0], level, 0.01) for level in levels)
+        found |= 0 < largest <= 1 and flows.sum() < 0.02 * output.sum()
+    if found:
+        detail = f"{grid.place} holds coefficients, not flows. Send the flows, in money, or choose a `sheet`."
+        raise InputError("coefficients_not_flows", detail, "/files")
+
+
+def _read(grid: Grid) -> Accounts:
+    rows, columns = entries_of(grid, True), entries_of(grid, False)
+    named = [entry for entry in (*rows, *columns) if entry.role == "output" and entry.vector.any()]
+    _refuse_coefficients(grid, named[0].vector if named else None)
+    faults: list[InputError] = []
+    for lines in _outputs(grid, rows, columns):
+        found: list[Accounts] = []
+        lines = [
+            e for at, e in enumerate(lines) if not any(agree(e.vector, o.vector, grid.rounding) for o in lines[:at])
+        ]
+        for output in lines[:6]:
+            try:
+                _require_square(grid, rows, columns, output)
+                found.append(_with_output(grid, rows, columns, output))
+            except InputError as fault:
+                faults.append(fault)
+        if found:
+            # Output with imports or taxes on top balances too, and is larger.
+            best = min(found, key=lambda each: (-each.proof, not each.output.is_row, each.output.vector.sum()))
+            rivals = [each.output for each in found if each.output.is_row == best.output.is_row]
+            if len(rivals) > 1 and not best.proof:
+                raise _doubt(
+                    "ambiguous_line", grid.place, f"has {_titles(rivals)}, which differ and may each be output"
+                )
+            _refuse_coefficients(grid, best.output.vector)
+            return best
+    _require_square(grid, rows, columns, None)
+    raise faults[0] if faults else _doubt("missing_output", grid.place, "gives no output, or is cut short")
+
+
+def read_accounts(grid: Grid) -> Accounts:
+    """A table whose rows buy from its columns is turned, if both identities then hold."""
+    if any(line.role in _EARNED for line in grid.columns) and any(
+        line.role in (*BUYERS, "final_total") for line in grid.rows
+    ):
+        with suppress(InputError):
+            if (turned := _read(grid.turned)).proof == 2:
+                return turned
+    return _read(grid)
+
+
+def imported_uses(grid: Grid, report: Report) -> dict[str, Array]:
+    """The final uses in a matrix of imports, which must add up to its own totals, if it has any."""
+    entries = entries_of(grid, False)
+    totals = [e for e in entries if e.role in ("imports", "total", "supply", "output") and e.vector.any()]
+    columns = [entry for entry in entries if entry.role not in ("imports", "output")]
+    sides = [uses(grid, [], columns, np.sign(e.vector.sum()) * e.vector) for e in totals] or [
+        uses(grid, [], columns, None)
+    ]
+    side = min(sides, key=lambda each: each.gap)
+    if side.counted and not side.closes and any(entry.vector.any() for entry in side.counted):
+        raise _doubt(
+            "doubtful_final_uses", grid.place, f"has imports whose uses miss {_titles(totals)} by {side.gap:.1%}"
+        )
+    kept = _kept_uses(grid.place, side, True)
+    _describe(grid.place, entries, kept, (), report)
+    return assemble((role, vector) for _, role, vector in kept)
+
+
+def check_unended_line(place: str, sector: str | None, year: int, report: Report) -> None:
+    """A text file with no final line end may have lost the last digits of its last number."""
+    if any(not check.balanced and (check.year, check.sector) == (year, sector) for check in report.checks):
+        detail = (
+            f"{place} ends the file with no line end, and {sector!r} does not add up: the file seems cut short. "
+            "If it is whole, end it with a new line."
+        )
+        raise InputError("truncated_file", detail, "/files")
+    report.warn(Notice("no_final_line_end", f"{place} has no line end. Check that its last number is whole."))
