@@ -29,10 +29,10 @@ def gap_between(ours: Array, theirs: Array) -> float:
 
 
 def agree(ours: Array, theirs: Array, rounding: float) -> bool:
-    """Equal within 0.1% and `rounding`, which in all may not explain over half a percent."""
+    """Equal within 0.1% and `rounding`, which in all may explain half a percent for each figure, up to 5%."""
     size = np.abs(theirs)
     is_near = (np.abs(ours - theirs) <= 1e-3 * size + 1e-6 * size.sum() + rounding).all()
-    return bool(is_near) and gap_between(ours, theirs) <= 5e-3
+    return bool(is_near) and gap_between(ours, theirs) <= 5e-3 * min(len(theirs), 10)
 
 
 def subtotals(
@@ -52,7 +52,7 @@ def subtotals(
             near = leaves[at + 1 :] if step > 0 else leaves[:at][::-1]
             gaps = np.abs(totals[near].cumsum() - totals[line])
             for end in np.argsort(gaps, kind="stable")[:4]:
-                if gaps[end] > 5e-3 * np.abs(lines[line]).sum():
+                if gaps[end] > 0.05 * np.abs(lines[line]).sum():
                     break
                 parts = sorted(near[: end + 1])
                 if agree(lines[parts].sum(axis=0), lines[line], rounding) and may_sum(line, parts):

@@ -217,7 +217,7 @@ class _Finder:
         counted = [row for row in rows if (self.filled[row] & ~self.words[row]).any()]
         words, numbers = self.words[counted].sum(axis=0), self.numbers[counted].sum(axis=0)
         used = np.flatnonzero(self.filled[[*heads, *counted]].any(axis=0)).tolist()
-        stubs = {column for column in used if words[column] > numbers[column] and 2 * words[column] >= len(counted)}
+        stubs = {column for column in used if words[column] > numbers[column] and 3 * words[column] >= len(counted)}
         peers = _keys([cell for head in heads for cell in self.cells[head]])
         spelt: list[list[Cell]] = []
         is_leading = True
@@ -243,7 +243,7 @@ class _Finder:
                 sum(a == b != "" for a, b in zip(down, line, strict=True)) > max(2, 0.7 * len(down))
                 for line in spelt[:4]
             )
-            if is_leading or repeats or column in stubs:
+            if is_leading or repeats or column in stubs or (not own and column + 1 in stubs):
                 stubs.add(column)
                 spelt.append(down)
         return used, stubs

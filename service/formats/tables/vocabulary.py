@@ -83,8 +83,7 @@ _WORDS = (
         "component",
         r"(other|autres|otros|outros|altre|altri|sonstige|ostatni|pozostale|ovriga|andre|muut|alte|"
         rf"другие) .*{_LEVY}(?!.*(produ[ck]t[se]?\b|produ[ci]?t[os]+\b|prodotti|import))|"
-        rf"{_LEVY}.* (produ[ckz]+[itc][oi](?!s?\b)|producao|vyrob[uy]\b|производств)|produktions{_LEVY}|"
-        r"niet productgebonden|"
+        rf"{_LEVY}.* (produ(?:[ck]tion|ccion|zione|cti[ea]|kc[ej]|cent|ksjon)|producao|vyrob[uy]\b|производств)|produktions{_LEVY}|niet productgebonden|"
         r"生产税|surplus|mixed income|\bprofits?\b(?<!non profit)(?<!non profits)|depreciation|(consum\w*|"
         r"spotreba) .{0,6}(fix|capital (fi[xjs]|fis))|(net|other) value added|value added net|factor costs?|"
         r"cout des facteurs|coste? de (los )?factores|nettowertsch|^capital$|exceden|rentas? mixta|(ingreso|revenu|"
@@ -120,7 +119,7 @@ _WORDS = (
     ),
     (
         "wages",
-        r"compensation|^wages$|^labou?r( income| costs?)?$|nahrady zamest|odmeny zamest|arbeitnehmerentgelt|remunera|"
+        r"compensation|^wages$|loner och kollektiva|^labou?r( income| costs?)?$|nahrady zamest|odmeny zamest|arbeitnehmerentgelt|remunera|"
         r"redditi da lavoro|beloning|aflønning|lønn?s?kostnad|palkansaajakorv|koszty zwiazane z zatrud|оплата труда|"
         r"雇用者所得|劳动者报酬|피용자보수",
     ),

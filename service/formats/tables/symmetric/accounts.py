@@ -264,14 +264,14 @@ def _require_proof(accounts: Accounts) -> None:
     """An identity may fail, with a warning, only where every line that it takes is plainly named."""
     grid, output, spent, sold = accounts.grid, accounts.output, accounts.costs, accounts.uses
     is_named = output.role == "output" and output.line.is_plain
+    is_total = output.role is not None or (output.order >= 0 and grid.size > 2 and spent.closes)
     has_uses = any(entry.vector.any() and entry.role not in ("imports", *LEVIES) for entry in sold.counted)
     has_costs = any(entry.role in _EARNED - {"wages"} for entry in spent.counted)
     if not grid.by_name and not (sold.closes and (spent.closes or (output.is_row and not has_costs))):
         raise _doubt("not_square", grid.place, "has rows and columns that neither their labels nor their sums pair")
     if not is_named and not (
         accounts.proof == 2
-        or (spent.closes and not has_uses and output.order >= 0)
-        or (sold.closes and not has_costs and output.order >= 0)
+        or is_total and (not has_uses if spent.closes else sold.closes and not has_costs)
     ):
         raise _doubt("missing_output", grid.place, "has no line of output that balances it, or is cut short")
     if (

@@ -21,6 +21,7 @@ from service.formats.tables.settling import blocks_of, require_roles_found, with
 from service.formats.tables.symmetric.accounts import Accounts, check_unended_line, imported_uses
 from service.formats.tables.symmetric.candidates import BESIDE_FLOWS, Candidate, looks_like_a_table
 from service.formats.tables.symmetric.grid import Grid
+from service.formats.tables.symmetric.squares import named_squares
 from service.formats.tables.symmetric.workbook import about, own_block, own_table
 from service.formats.tables.vocabulary import IMPORTED_INPUTS, words_of
 
@@ -234,9 +235,10 @@ def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> 
         [each for each in found if each.prices in (prices, None) or each.is_ours],
         f"Not at {prices} prices. `prices` chooses others.",
     )
-    for at, candidate in enumerate(found):
+    parts: set[Candidate] = set()
+    for at, candidate in sorted(enumerate(found), key=lambda item: not any(named_squares(item[1].block))):
         block = candidate.block
-        if not candidate.own and min(len(block.rows), len(block.columns)) > 1:
+        if not candidate.own and candidate not in parts and min(len(block.rows), len(block.columns)) > 1:
             others = [
                 o
                 for o in (*found[at + 1 :], *found[:at])
@@ -246,7 +248,7 @@ def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> 
             if candidate.kind in ("coefficients", "imports") and candidate.accounts:
                 is_named = candidate.accounts.output.role == "output" and candidate.kind == "imports"
                 candidate.accounts = candidate.accounts if candidate.accounts.costs.closes or is_named else None
-    parts = {part for candidate in found if candidate.accounts for part in candidate.parts}
+            parts.update(candidate.parts if candidate.accounts else ())
     by_year: defaultdict[int, list[Candidate]] = defaultdict(list)
     for candidate in found:
         if candidate.accounts or (candidate.own and candidate.kind not in BESIDE_FLOWS):
