@@ -60,13 +60,14 @@ Variația stocurilor; Export; Consum final; Utilizări finale; Total utilizări;
 pe produs; Remunerarea salariaților; Alte impozite pe producție; Excedent brut de exploatare; Valoarea adăugată brută;
 Producția; Total
 
-Расходы домашних хозяйств; Расходы государственного управления; Валовое накопление основного капитала; Изменение запасов;
+Расходы домашних хозяйств; Расходы государственного управления; Валовое накопление основного капитала;
+Изменение запасов;
 Экспорт; Конечное потребление; Итого конечное использование; Всего использование; Импорт; Промежуточное потребление;
 Налоги за вычетом субсидий на продукты; Оплата труда; Другие налоги на производство; Валовая прибыль; Валовая
 добавленная стоимость; Выпуск в основных ценах; Итого
 
-民間消費支出; 一般政府消費支出; 国内総固定資本形成; 在庫純増; 輸出; 消費計; 最終需要計; 需要合計; （控除）輸入; 内生部門計;
-生産物税; 雇用者所得; 間接税; 営業余剰; 粗付加価値部門計; 国内生産額; 合計
+民間消費支出; 一般政府消費支出; 国内総固定資本形成; 在庫純増; 輸出; 消費計; 最終需要計; 需要合計; （控除）輸入;
+内生部門計; 生産物税; 雇用者所得; 間接税; 営業余剰; 粗付加価値部門計; 国内生産額; 合計
 
 민간소비지출; 정부소비지출; 총고정자본형성; 재고증감; 수출; 소비계; 최종수요계; 총수요계; 수입; 중간투입계; 순생산물세;
 피용자보수; 기타생산세; 영업잉여; 부가가치계; 총산출액; 합계
@@ -190,7 +191,9 @@ class Layout:
         if self.labels == "numbers":
             stubs, heads = ([[at + 1, name] for at, (_, name) in enumerate(side)] for side in (stubs, heads))
         elif self.labels in ("codes", "names"):
-            stubs, heads = ([[self.labels == "codes" and code or name] for code, name in side] for side in (stubs, heads))
+            stubs, heads = (
+                [[(self.labels == "codes" and code) or name] for code, name in side] for side in (stubs, heads)
+            )
         header = [[""] * len(stubs[0]) + list(line) for line in zip(*heads, strict=True)][:: self.draw(1, -1)]
         body = [[*labels, *row] for labels, row in zip(stubs, cells, strict=True)]
         if self.is_spaced:
@@ -214,7 +217,10 @@ class Layout:
             table[at:at] = [row for row in imports[1] if row]
         elif self.imports == "beside":
             right = [*imports[0], *imports[1]]
-            table = [[*row, *[""] * (width + 1 - len(row)), *(right[at] if at < len(right) else ())] for at, row in enumerate(table)]
+            table = [
+                [*row, *[""] * (width + 1 - len(row)), *(right[at] if at < len(right) else ())]
+                for at, row in enumerate(table)
+            ]
         elif self.imports == "sheet":
             sheets["Imports"] = [*title, *imports[0], *imports[1]]
         elif self.labels != "numbers" and self.draw(True, False, False):

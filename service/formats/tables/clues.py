@@ -140,11 +140,9 @@ def year_of(sheet: Sheet, title: Sequence[str], cover: Sequence[str], option: in
             message = f"{sheet.title} is taken to hold {min(years)}, as its title says, and not {min(named)}."
             report.warn(Notice("year_from_title", message, min(years)))
         return years.pop()
-    if option is not None and (not first or any(option in clues[where] for where in clues)):
+    if option is not None and (first in ([], ["the file's name"]) or any(option in each for each in clues.values())):
         report.recognise(sheet.title, "The year is taken from `year`.")
         return option
-    if option is not None and years_in(texts[first[0]]):
-        return max(clues[first[0]])
     if not clues:
         detail = f"{sheet.title} names no year. Set `year`, or put it in the title or the name of the sheet or file."
         raise InputError("missing_year", detail, "/year")

@@ -7,25 +7,20 @@ import numpy as np
 
 from service.arrays import Array, array_record
 from service.economy.nace import label_of
-from service.economy.tables import Sector, Table
+from service.economy.tables import FINAL_USES, Sector, Table
 from service.errors import InputError, Notice, listing
 from service.formats.files.numerals import is_nothing, is_number
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sheets import Cell, Sheet, label
 from service.formats.files.sources import Source
+from service.formats.tables.assembly import as_imports, assemble, field_of
+from service.formats.tables.balance import check_balance, require_last_number, rounding_allowance
+from service.formats.tables.clues import YEAR, file_name, stated_year, title_lines, without_other_years, year_unknown
 from service.formats.tables.reader import Reader, Reading
-from service.formats.tables.sums import as_imports, require_last_number, rounding_allowance
-from service.formats.tables.years import YEAR, file_name, stated_year, title_lines, without_other_years, year_unknown
+from service.formats.tables.vocabulary import IMPORTED_INPUTS, code_role, role_of
 
-_USES = {
-    "household": ("HFCE", "NPISH", "CONS_ABR", "DPABR"),
-    "government": ("GGFC",),
-    "gfcf": ("GFCF",),
-    "inventories": ("INVNT",),
-    "exports": ("EXPO", "CONS_NONRES"),
-}
-_USE_COLUMNS = tuple(code for codes in _USES.values() for code in codes)
+_USE_COLUMNS = ("HFCE", "NPISH", "CONS_ABR", "DPABR", "GGFC", "GFCF", "INVNT", "EXPO", "CONS_NONRES")
 _OTHER_COLUMNS = (*_USE_COLUMNS, "IMPO", "TOTAL")
 _UNALLOCATED_INPUTS = {
     "TXS_IMP_FNL": "taxes on products paid abroad",
@@ -180,43 +175,32 @@ def _table(matrix: _Matrix, year: int, domestic: bool) -> Table:
     if domestic and not matrix.has("DOM"):
         detail = f"{matrix.sheet.title} holds total flows only. Send the `dom` file, or leave `flow` out."
         raise InputError("flow_not_found", detail, "/flow")
-    arrays = {
-        name: _supplied(matrix, columns, domestic).sum(axis=1)
-        for name, columns in _USES.items()
-        if columns[0] in matrix.columns
-    }
-    arrays["flows"] = _supplied(matrix, matrix.sectors, domestic)
-    for name, row in (("output", "OUTPUT"), ("value_added", "VALU"), ("wages", "LABR")):
-        if row in matrix.rows:
-            arrays[name] = matrix.sum_of(row)
-    if not domestic and (imports := _imports(matrix)) is not None:
+    lines = [(code, _supplied(matrix, [code], domestic)[:, 0]) for code in _USE_COLUMNS if code in matrix.columns]
+    lines += [(code, matrix.sum_of(code)) for code in ("OUTPUT", "VALU", "LABR") if code in matrix.rows]
+    arrays = {"flows": _supplied(matrix, matrix.sectors, domestic), **assemble((role_of([c]), v) for c, v in lines)}
+    if domestic:
+        arrays[IMPORTED_INPUTS] = matrix.sum_of(*matrix.flow_rows("IMP"))
+    elif (imports := _imports(matrix)) is not None:
         arrays["imports"] = imports
     return Table.from_arrays(year, arrays)
 
 
 def _check(matrix: _Matrix, year: int, report: Report) -> None:
     rounding = rounding_allowance(matrix.values, len(matrix.rows) + len(matrix.columns))
-
-    def compare(identity: str, computed: Array, stated: Array) -> None:
-        report.compare(year, identity, computed, stated, matrix.sectors, rounding)
-
-    output = matrix.sum_of("OUTPUT")
-    inputs = _supplied(matrix, matrix.sectors).sum(axis=0) + matrix.sum_of(*_UNALLOCATED_INPUTS)
+    table, other = _table(matrix, year, False), matrix.sum_of(*_UNALLOCATED_INPUTS)
     if "TTL_INT_FNL" in matrix.rows:
-        compare("intermediate inputs + taxes = total intermediate consumption", inputs, matrix.sum_of("TTL_INT_FNL"))
-    compare("intermediate inputs + taxes + value added = output", inputs + matrix.sum_of("VALU"), output)
-    if (imports := _imports(matrix)) is not None:
-        uses = _supplied(matrix, [*matrix.sectors, *_USE_COLUMNS]).sum(axis=1)
-        compare("intermediate uses + final uses = output + imports", uses, output + imports)
+        identity, inputs = "intermediate inputs + taxes = total intermediate consumption", table.flows.sum(axis=0)
+        report.compare(year, identity, inputs + other, matrix.sum_of("TTL_INT_FNL"), matrix.sectors, rounding)
+    check_balance(table, matrix.sectors, rounding, report, other, has_uses=table.imports is not None)
 
 
 def _describe(matrix: _Matrix, domestic: bool, report: Report) -> None:
     place = matrix.sheet.title
     flows = "domestic flows" if domestic else "domestic plus imported flows" if matrix.has("DOM") else "total flows"
     report.recognise(place, f"An OECD national table of {len(matrix.sectors)} industries, read as {flows}.")
-    for name, codes in _USES.items():
-        if codes[0] in matrix.columns:
-            report.recognise(place, f"`{name}` is {' + '.join(code for code in codes if code in matrix.columns)}.")
+    for name in FINAL_USES:
+        if codes := [code for code in _USE_COLUMNS if code in matrix.columns and field_of(code_role(code)) == name]:
+            report.recognise(place, f"`{name}` is {' + '.join(codes)}.")
     for code, meaning in _UNALLOCATED_INPUTS.items():
         if code in matrix.rows:
             report.leave_out(place, f"The row {code} ({meaning}) is no sector. It counts in the checks only.")

@@ -17,6 +17,7 @@ import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
+from itertools import product
 
 from service.economy.tables import FINAL_USES, SATELLITE
 from service.formats.files.sheets import Cell, folded, label
@@ -77,20 +78,26 @@ _WORDS = (
     ("detail", r"^(of which|dont|davon|darunter|z toho|w tym|de l[oa]s cuales|di cui|waarvan|varav|heraf|din care)\b"),
     ("deflator", r"^((value added|gva) )?deflators?$"),
     ("adjustment", r"\bc ?[ia] ?f ?f ?[oa] ?b\b"),
-    ("visitors", r"non ?resident(?!ial)|no residentes|nao residentes|gebietsfremd|nerezident|nierezydent|tourist"),
+    (
+        "visitors",
+        r"(?<!and )(?<!incl )(?<!including )(?<!et )non ?resident(?!ial)|(?<!y )no residentes|nao residentes|"
+        r"gebietsfremd|nerezident|nierezydent|tourist",
+    ),
     ("abroad", r"(purchases|resident\w*) .*(abroad|exterior|extranjero|estero|etranger|hors|ausland)|purchases abroad"),
     (
         "component",
         r"(other|autres|otros|outros|altre|altri|sonstige|ostatni|pozostale|ovriga|andre|muut|alte|"
-        rf"другие) .*{_LEVY}(?!.*(produ[ck]t[se]?\b|produ[ci]?t[os]+\b|prodotti|import))|"
-        rf"{_LEVY}.* (produ(?:[ck]tion|ccion|zione|cti[ea]|kc[ej]|cent|ksjon)|producao|vyrob[uy]\b|производств)|produktions{_LEVY}|niet productgebonden|"
-        r"生产税|surplus|mixed income|\bprofits?\b(?<!non profit)(?<!non profits)|depreciation|(consum\w*|"
-        r"spotreba) .{0,6}(fix|capital (fi[xjs]|fis))|(net|other) value added|value added net|factor costs?|"
-        r"cout des facteurs|coste? de (los )?factores|nettowertsch|^capital$|exceden|rentas? mixta|(ingreso|revenu|"
-        r"rendimento|reddito) mi[xs]t|risultato .*gestione|ammortament|uberschuss|abschreibung|overschot|"
-        r"afschrijving|overskott|overskud|driftsresultat|ylijaama|prebytok|prebytek|smiseny|nadwyzka|amortyzac|"
-        r"прибыль|потребление основного|outside households|家計外|営業余剰|資本減耗|营业盈余|折旧|영업잉여|자본소모",
+        rf"другие) .*{_LEVY}(?!.*(produ[ck]t[se]?\b|produ[ci]?t[os]+\b|prodotti|import))|{_LEVY}.* (produ(?:[ck]tion|"
+        rf"ccion|zione|cti[ea]|kc[ej]|cent|ksjon)|producao|vyrob[uy]\b|производств)|produktions{_LEVY}|"
+        r"niet productgebonden|生产税|surplus|mixed income|\bprofits?\b(?<!non profit)(?<!non profits)|depreciation|"
+        r"(consum\w*|spotreba) .{0,6}(fix|capital (fi[xjs]|fis))|(net|other) value added|value added net|"
+        r"factor costs?|cout des facteurs|coste? de (los )?factores|nettowertsch|^capital$|exceden|rentas? mixta|"
+        r"(ingreso|revenu|rendimento|reddito) mi[xs]t|risultato .*gestione|ammortament|uberschuss|abschreibung|"
+        r"overschot|afschrijving|overskott|overskud|driftsresultat|ylijaama|prebytok|prebytek|smiseny|nadwyzka|"
+        r"amortyzac|прибыль|потребление основного|outside households|家計外|営業余剰|資本減耗|营业盈余|折旧|영업잉여|"
+        r"자본소모",
     ),
+    ("net_taxes", rf"{_LEVY}.*(produ\w+ (and|y|et|e) .*{_IMPORT}|goods and services|bienes y servicios)"),
     (
         "duties",
         rf"{_LEVY}.*{_IMPORT}|{_IMPORT}\w* {_LEVY}|\bdut(y|ies)\b|tariffs|arancel|droits de douane|\bzolle|関税|"
@@ -108,7 +115,7 @@ _WORDS = (
         "value_added",
         r"value ?added|\bgva\b|pridana hodnota|wartosc dodana|wertschopfung|valeur ajoutee|valoarea? adaugata|"
         r"valor (anadido|agregado|adicionado|acrescentado)|valore aggiunto|toegevoegde waarde|foradlingsvarde|"
-        r"v[aæ]e?rditilv|bruttoprodukt\b|arvonlisays|hozzaadott ertek|dodana vr|katma deger|nilai tambah|"
+        r"va?erditilv|bruttoprodukt\b|arvonlisays|hozzaadott ertek|dodana vr|katma deger|nilai tambah|"
         r"добавленная стоимость|付加価値|增加值|부가가치",
     ),
     ("gdp", r"gross domestic product\b|\b(gdp|pib|bip|bbp)\b|producto interno|国内総生産"),
@@ -119,16 +126,21 @@ _WORDS = (
     ),
     (
         "wages",
-        r"compensation|^wages$|loner och kollektiva|^labou?r( income| costs?)?$|nahrady zamest|odmeny zamest|arbeitnehmerentgelt|remunera|"
-        r"redditi da lavoro|beloning|aflønning|lønn?s?kostnad|palkansaajakorv|koszty zwiazane z zatrud|оплата труда|"
-        r"雇用者所得|劳动者报酬|피용자보수",
+        r"compensation|^wages$|loner och kollektiva|^labou?r( income| costs?)?$|nahrady zamest|odmeny zamest|"
+        r"arbeitnehmerentgelt|remunera|redditi da lavoro|beloning|aflønning|lønn?s?kostnad|palkansaajakorv|"
+        r"koszty zwiazane z zatrud|оплата труда|雇用者所得|劳动者报酬|피용자보수",
     ),
     (
         "salaries",
         r"wages|salaries|salaires|salarios|sueldos|retribuzioni|lohne|\blonen\b|\bloner\b|palkat|\bmzdy|"
         r"wynagrodzenia|заработная",
     ),
-    ("other_uses", r"other (final )?uses|net exports|discrepanc|\berrors?\b|误差|净出口"),
+    (
+        "other_uses",
+        r"other (final )?uses|net exports|exports (less|minus)|consum\w* .*and .*invest|discrepanc|\berrors?\b|误差|"
+        r"净出口",
+    ),
+    ("exports", r"export\w* .*import\w*"),
     ("imports", rf"{_IMPORT}\w*( of goods and services)?"),
     (
         "exports",
@@ -145,7 +157,7 @@ _WORDS = (
     (
         "inventories",
         r"inventor(y|ies)|\bstocks?\b|valuables|existenc|estoque|objets de valeur|objetos (de valor|valiosos)|scorte|"
-        r"oggetti di valore|vorrat|wertsachen|voorrad|\blager|vardeforemal|v[aæ]e?rdigenstande|varasto|\bzasob|"
+        r"oggetti di valore|vorrat|wertsachen|voorrad|\blager|vardeforemal|va?erdigenstande|varasto|\bzasob|"
         r"cennost|zapas|srodkow obrotowych|stocuri|keszlet|\bstok|inventori|запасов|ценност|在庫|存货|库存|재고|"
         r"귀중품",
     ),
@@ -158,7 +170,7 @@ _WORDS = (
     (
         "household",
         r"non ?profits?( (institutions|organi[sz]ations))?( serving households)?|\b(npis?h?s?|nipsh|isfls[hfm]|isblsm|"
-        r"ipsfl|isp|hio)\b|lucr[oa]|sociali private|erwerbszweck|nezisko|niekomerc|некоммерческ|非営利",
+        r"ipsfl|isp|hio)\b|lucr[oa]|sociali private|erwerbszweck|organisationen|nezisko|niekomerc|некоммерческ|非営利",
     ),
     (
         "government",
@@ -182,7 +194,7 @@ _WORDS = (
     ("total", r"primary inputs|payments sectors?"),
     (
         "output",
-        r"\boutputs?\b|total (inputs?|outlays)|inputs? total|\b(produ[ck]tion(s?wert|s?varde|sv[aæ]e?rdi)?|"
+        r"\boutputs?\b|total (inputs?|outlays)|inputs? total|\b(produ[ck]tion(s?wert|s?varde|sva?erdi)?|"
         r"produk[cs](e|ia|ja|jon)|producti[ea]|produccion|produzione|producao)\b( globalna)?|\bvbp\b|\btuotos|"
         r"kibocsatas|\bcikti|выпуск|生産額|总产出|总投入|총산출|총투입",
     ),
@@ -211,11 +223,12 @@ _FILLER = re.compile(
     r"by|on|at|in|the|s|basic|current|purchasers|producers|price|prices|fob|cif|celkem|hruba|brutto|brute|bruta|"
     r"bruto|tvorba|hrubeho|kapitalu|zmena|stavu|a|platy|instituci|instituce|ciste"
 )
+_LETTERS = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "đ": "d", "ı": "i"})
 _ASIDE = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:
-    letters = unicodedata.normalize("NFKD", pattern)
+    letters = unicodedata.normalize("NFKD", pattern).translate(_LETTERS)
     return re.compile("".join(letter for letter in letters if not unicodedata.combining(letter)))
 
 
@@ -234,7 +247,7 @@ def text_of(cell: Cell) -> str:
 
 
 def words_of(cell: Cell) -> str:
-    return " ".join(re.sub(r"[\W_]+", " ", folded(cell)).split())
+    return " ".join(re.sub(r"[\W_]+", " ", folded(cell).translate(_LETTERS)).split())
 
 
 @lru_cache(maxsize=8192)
@@ -251,16 +264,14 @@ def _reading(text: str) -> tuple[str | None, bool]:
     if text.startswith('"'):
         return None, False
     # A hyphen joins two words, or breaks one at the end of a line. Chinese and Japanese are spaced out to fill a cell.
-    for bare in dict.fromkeys((text[:200], re.sub(r"- ?|(?<=[\u3000-\ud7ff])\s+", "", text[:200]))):
-        words = words_of(_ASIDE.sub(" ", bare))
-        if _RESOURCE_USE.fullmatch(words):
-            return "satellite", True
-        for role, pattern in _BY_WORD:
-            if spans := [found.span() for found in pattern.finditer(words)]:
-                others = (
-                    w for w in re.finditer(r"\S+", words) if all(w.end() <= a or b <= w.start() for a, b in spans)
-                )
-                return role, all(_FILLER.fullmatch(word[0]) for word in others)
+    bare = _ASIDE.sub(" ", folded(text[:200]))
+    spellings = dict.fromkeys(map(words_of, (bare, re.sub(r"- ?|(?<=[\u1100-\ud7ff]) ", "", bare))))
+    if any(map(_RESOURCE_USE.fullmatch, spellings)):
+        return "satellite", True
+    for (role, pattern), words in product(_BY_WORD, spellings):
+        if spans := [found.span() for found in pattern.finditer(words)]:
+            others = (w for w in re.finditer(r"\S+", words) if all(w.end() <= a or b <= w.start() for a, b in spans))
+            return role, all(_FILLER.fullmatch(word[0]) for word in others)
     return None, False
 
 
@@ -309,6 +320,7 @@ def loose_key(text: str) -> str:
     return key
 
 
+@lru_cache(maxsize=8192)
 def shape(code: str) -> str | None:
     """C10 and A01 have one shape. A word has none."""
     if len(code) > 12 or (len(code) > 1 and not any(character.isdigit() for character in code)):

@@ -13,19 +13,14 @@ from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
 from service.formats.files.sheets import Sheet, folded, label
 from service.formats.files.sources import Source
+from service.formats.tables.assembly import assemble
+from service.formats.tables.balance import check_balance, require_last_number, rounding_allowance
+from service.formats.tables.clues import file_name
 from service.formats.tables.reader import Reader, Reading
-from service.formats.tables.sums import require_last_number, rounding_allowance
-from service.formats.tables.years import file_name
+from service.formats.tables.vocabulary import IMPORTED_INPUTS, code_role
 
 _STUBS = ("YEAR", "CODE", "ORIGIN")
-_USES = {
-    "household": ("CONS_H", "CONS_NP"),
-    "government": ("CONS_G",),
-    "gfcf": ("GFCF",),
-    "inventories": ("INVEN",),
-    "exports": ("EXP",),
-}
-_USE_COLUMNS = tuple(code for codes in _USES.values() for code in codes)
+_USE_COLUMNS = ("CONS_H", "CONS_NP", "CONS_G", "GFCF", "INVEN", "EXP")
 _ADJUSTMENTS = ("TXSP", "EXP_ADJ", "PURR", "PURNR", "INTTTM")
 _TOTALS = ("II_FOB", *_ADJUSTMENTS, "VA", "GO")
 _HEADER_WITHIN = 60
@@ -99,24 +94,16 @@ class _Year:
         n = len(self.codes)
         supplied = self.domestic if domestic_only else self.domestic + self.imported
         arrays = {"flows": supplied[:, :n], "output": self.totals["GO"], "value_added": self.totals["VA"]}
-        for name, codes in _USES.items():
-            arrays[name] = supplied[:, [n + _USE_COLUMNS.index(code) for code in codes]].sum(axis=1)
-        if not domestic_only:
-            arrays["imports"] = self.imported.sum(axis=1)
-        return Table.from_arrays(self.year, arrays)
+        arrays |= assemble(zip(map(code_role, _USE_COLUMNS), supplied[:, n:].T, strict=True))
+        if domestic_only:
+            return Table.from_arrays(self.year, arrays | {IMPORTED_INPUTS: self.imported[:, :n].sum(axis=0)})
+        return Table.from_arrays(self.year, arrays | {"imports": self.imported.sum(axis=1)})
 
     def check(self, report: Report) -> None:
-        n, output = len(self.codes), self.totals["GO"]
-        inputs = (self.domestic + self.imported)[:, :n].sum(axis=0)
-        costs = inputs + sum(self.totals[code] for code in (*_ADJUSTMENTS, "VA"))
-        uses = self.domestic.sum(axis=1)
-        rounding = rounding_allowance(self.domestic, 2 * n + len(_TOTALS))
-        for identity, computed, stated in (
-            ("domestic + imported inputs = total intermediate consumption", inputs, self.totals["II_FOB"]),
-            ("intermediate inputs + taxes + margins + value added = output", costs, output),
-            ("intermediate + final uses of domestic products = output", uses, output),
-        ):
-            report.compare(self.year, identity, computed, stated, self.codes, rounding)
+        table, rounding = self.table(False), rounding_allowance(self.domestic, 2 * len(self.codes) + len(_TOTALS))
+        identity = "domestic + imported inputs = total intermediate consumption"
+        report.compare(self.year, identity, table.flows.sum(axis=0), self.totals["II_FOB"], self.codes, rounding)
+        check_balance(table, self.codes, rounding, report, sum(self.totals[code] for code in _ADJUSTMENTS))
 
 
 def _readings(

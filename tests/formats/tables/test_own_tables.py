@@ -94,7 +94,7 @@ def test_czech_workbooks_match_their_published_totals(name):
     for field in ("output", "flows", "value_added"):
         assert arrays[field].sum() == pytest.approx(expected[field], rel=1e-3)
     assert {*VECTORS, "satellites/taxes_on_inputs"} - set(arrays) == {"net_taxes", "deflator", "other_uses"}
-    assert [check.balanced for check in report.checks] == [True] * 4
+    assert [check.balanced for check in report.checks] == [True, True]
     assert not report.warnings
 
 
@@ -152,7 +152,7 @@ def test_the_codes_may_be_in_the_last_column():
 
 def test_a_textbook_table_with_a_payments_sector():
     found, _ = one(",A,B,Final demand\nA,15,50,35\nB,20,10,170\nPayments sector,65,140,9\nTotal outlays,100,200,214\n")
-    assert found == {"flows": [[15, 50], [20, 10]], "output": [100, 200]}
+    assert found == {"flows": [[15, 50], [20, 10]], "output": [100, 200], "other_uses": [35, 170]}
 
 
 def test_subtotals_are_found_by_arithmetic():
@@ -220,12 +220,13 @@ def test_sheets_are_chosen_by_evidence():
         (",A,B\nA,0.1,0.2\nB,0.3,0.4\n", "coefficients_not_flows"),
         (",A,B\nA,0.1,0.2\nB,0.3,0.4\noutput,100,200\n", "coefficients_not_flows"),
         (",A,B\nA,10,20\nB,30,40\nTotal,40,60\n", "missing_output"),
-        (SMALL + SMALL, "repeated_sector"),
+        (SMALL + SMALL.replace("30", "33"), "repeated_year"),
+        (SMALL + "A,5,7\n", "repeated_sector"),
         (SMALL + "Production,150,250\n", "ambiguous_line"),
         (SMALL.replace("40", "4O"), "not_a_number"),
         (SMALL.replace("30,", ""), "ragged_row"),
         (SMALL.replace("200", '"1,234"'), "ambiguous_number"),
-        ("Table for 2019\n" + SMALL, "ambiguous_year"),
+        ("Table for 2018 or 2019\n" + SMALL, "ambiguous_year"),
         (text([*LONG, LONG[1]]), "repeated_cell"),
     ],
 )

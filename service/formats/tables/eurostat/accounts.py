@@ -10,8 +10,10 @@ from service.arrays import Array
 from service.economy.tables import FINAL_USES, Table
 from service.errors import Notice, listing
 from service.formats.files.report import Report
+from service.formats.tables.balance import check_balance, rounding_allowance
 from service.formats.tables.eurostat.codes import is_accounting
 from service.formats.tables.eurostat.observations import Cells
+from service.formats.tables.vocabulary import IMPORTED_INPUTS
 
 
 class UnusableYearError(Exception):
@@ -129,7 +131,9 @@ def build_table(
     vectors["value_added"] = _first(of("B1G"), income, of("P1") - of("P2_ADJ"))
     if np.nansum(np.abs(of("D1"))):
         vectors["wages"] = of("D1")
-    if imported is not None:
+    if imported is None:
+        vectors[IMPORTED_INPUTS] = of("IMP")
+    else:
         imports = _Grid(imported, grid.members)
         uses = _sum(*imports.block(grid.members, grid.members).T, *_final_uses(imports).values())
         by_origin = of("P7_B0") + of("P7_D0")
@@ -143,21 +147,21 @@ def build_table(
 
 def _check(table: Table, grid: _Grid, codes: Sequence[str], domestic: bool, report: Report) -> bool:
     flows, given = table.flows, table.arrays()
-    decimals = next((places for places in range(3) if np.allclose(flows, flows.round(places), 0, 1e-7)), 3)
-    # Rounding errors are independent, so their sum grows with the root of their number.
-    rounding = 1.5 * 10.0**-decimals * math.sqrt(len(codes))
-    by_sector = {
-        "flows by column = row TOTAL": (flows.sum(axis=0), grid.row("TOTAL")),
-        "flows by row = column TOTAL": (flows.sum(axis=1), grid.column("TOTAL")),
-    }
-    other_inputs = grid.row("D21X31") + (grid.row("IMP") if domestic else 0)
-    if table.value_added is not None and not np.isnan(other_inputs).all():
-        inputs = flows.sum(axis=0) + np.nan_to_num(other_inputs) + table.value_added
-        by_sector["intermediate inputs + taxes + value added = output"] = (inputs, table.output)
-    if all(name in given for name in FINAL_USES) and (domestic or "imports" in given):
-        uses = flows.sum(axis=1) + sum(given[name] for name in FINAL_USES) - given.get("imports", 0)
-        by_sector["intermediate uses + final uses - imports = output"] = (uses, table.output)
-    results = [report.compare(table.year, name, *sides, codes, rounding) for name, sides in by_sector.items()]
+    rounding = rounding_allowance(flows, len(codes) + len(given))
+    results = [
+        report.compare(
+            table.year, "flows by column = row TOTAL", flows.sum(axis=0), grid.row("TOTAL"), codes, rounding
+        ),
+        report.compare(
+            table.year, "flows by row = column TOTAL", flows.sum(axis=1), grid.column("TOTAL"), codes, rounding
+        ),
+    ]
+    taxes = grid.row("D21X31")
+    knows_costs = not np.isnan(taxes).all() and (not domestic or IMPORTED_INPUTS in given)
+    has_uses = all(name in given for name in FINAL_USES) and (domestic or "imports" in given)
+    results.append(
+        check_balance(table, codes, rounding, report, np.nan_to_num(taxes) if knows_costs else None, has_uses)
+    )
     for name, row in (("flows", "TOTAL"), ("output", "P1"), ("value_added", "B1G")):
         if name in given:
             identity, stated = f"sum of {name} = row {row}, column TOTAL", grid.cells.get((row, "TOTAL"), np.nan)

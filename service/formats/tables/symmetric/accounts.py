@@ -164,7 +164,7 @@ def _require_square(grid: Grid, rows: Sequence[Entry], columns: Sequence[Entry],
                     or ("output" in across and entry.is_row and not any(r.role in _EARNED for r in rows))
                 )
             ):
-                fault = f"looks like a sector, but no {'column' if entry.is_row else 'row'} goes with it, so the table is not symmetric"
+                fault = f"looks like a sector, but no {'column' if entry.is_row else 'row'} goes with it"
                 raise _doubt("not_square", f"{line.place}: {line.name!r:.80}", fault)
 
 
@@ -270,8 +270,7 @@ def _require_proof(accounts: Accounts) -> None:
     if not grid.by_name and not (sold.closes and (spent.closes or (output.is_row and not has_costs))):
         raise _doubt("not_square", grid.place, "has rows and columns that neither their labels nor their sums pair")
     if not is_named and not (
-        accounts.proof == 2
-        or is_total and (not has_uses if spent.closes else sold.closes and not has_costs)
+        accounts.proof == 2 or (is_total and (not has_uses if spent.closes else sold.closes and not has_costs))
     ):
         raise _doubt("missing_output", grid.place, "has no line of output that balances it, or is cut short")
     if (
@@ -281,7 +280,7 @@ def _require_proof(accounts: Accounts) -> None:
         and abs(sold.total.sum() / output.vector.sum() - 1) < 1e-3
         and not output.line.given
     ):
-        fault = "balances in total but not by sector, as a use table of products by industries does. Send its supply table too"
+        fault = "balances in total but not by sector, as a use table does, which needs its supply table"
         raise _doubt("not_symmetric", grid.place, fault)
     for side, what, is_there in ((spent, "value added", has_costs), (sold, "final uses", has_uses)):
         lines = [entry for entry in side.counted if entry.vector.any()]
@@ -299,7 +298,7 @@ def _require_proof(accounts: Accounts) -> None:
             vague += lines
         is_aside = is_named and len(lines) < 3 and all(entry.role is None for entry in lines)
         if vague and not side.closes and not is_aside and (is_there or len(vague) > 2):
-            fault = f"misses {_titles([output])} by {side.gap:.1%} when its {what} and flows are added up, so {_titles(vague)} may be misread"
+            fault = f"has flows and {what} that miss output by {side.gap:.1%}, so {_titles(vague)} may be misread"
             raise _doubt(f"doubtful_{what.replace(' ', '_')}", grid.place, fault)
 
 

@@ -69,7 +69,9 @@ def _role(line: Line) -> str | None:
 def _inherit(whole: Entry, parts: Sequence[Entry]) -> None:
     """EU and Others are exports where they add up to Exports."""
     role = "component" if whole.role == "value_added" else whole.role
-    also = {"gfcf": {"household", "government"}, "imports": {"duties"}, "component": {"net_taxes"}}.get(role or "", ())
+    also = {"gfcf": {"household", "government"}, "imports": {"duties", "net_taxes"}, "component": {"net_taxes"}}.get(
+        role or "", ()
+    )
     if whole.role in _WHOLES | {"net_taxes"} and all(part.role not in _WHOLES - {role, *also} for part in parts):
         for part in parts:
             if not part.line.given and (part.role in _VAGUE or (part.role in also and role != "component")):
@@ -80,7 +82,7 @@ def entries_of(grid: Grid, is_row: bool) -> list[Entry]:
     side, n = grid if is_row else grid.turned, grid.size
     lines = zip(side.rows, side.values[n:], strict=True)
     entries = [Entry(line, is_row, at, row[:n], row[n:], _role(line)) for at, (line, row) in enumerate(lines)]
-    loose = [entry for entry in entries if entry.role in TOTALS or not entry.line.is_plain]
+    loose = [entry for entry in entries if entry.role in (*TOTALS, "output") or not entry.line.is_plain]
     for entry, sums in zip(
         loose, sums_of_sectors(side.flows, np.array([e.vector for e in loose]), grid.rounding), strict=True
     ):
@@ -192,7 +194,7 @@ def costs(grid: Grid, rows: Sequence[Entry], columns: Sequence[Entry], output: E
             return 0, _ANY
         return sign * is_above, (0, 1) if role == "imports" else _ANY
 
-    return _side(entries, first, grid.flows.sum(axis=0), output and output.vector, grid.rounding)
+    return _side(entries, first, grid.flows.sum(axis=0), output.vector if output else None, grid.rounding)
 
 
 def uses(grid: Grid, rows: Sequence[Entry], columns: Sequence[Entry], output: Array | None) -> Side:

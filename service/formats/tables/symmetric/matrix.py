@@ -63,8 +63,9 @@ def _imports_for(choice: _Choice, others: Sequence[Candidate]) -> Grid | None:
     ]
     if grid.imported or inputs is None:
         return grid.imported or (grids[0] if len(grids) == 1 else None)
-    gaps = [gap_between(like.flows.sum(axis=0), inputs) for like in grids]
-    return grids[int(np.argmin(gaps))] if gaps and min(gaps) < 0.01 else None
+    gaps = {like: gap_between(like.flows.sum(axis=0), inputs) for like in grids}
+    near = [like for like in grids if gaps[like] < 0.01 or agree(like.flows.sum(axis=0), inputs, like.rounding)]
+    return min(near, key=gaps.__getitem__, default=None)
 
 
 def _one_of(tied: Sequence[_Choice], others: Sequence[Candidate], year: int, report: Report) -> _Choice:
@@ -114,7 +115,7 @@ def _chosen(year: int, found: Sequence[Candidate], options: ImportOptions, repor
         and not choice.accounts.proof
         and not choice.is_domestic
     ):
-        detail = f"{place} may or may not include the imports that another table holds. Choose a `sheet`, or put `total` or `domestic` in its name."
+        detail = f"{place} may or may not include the imports that another table holds. Choose a `sheet`."
         raise InputError("ambiguous_sheet", detail, "/sheet")
     return choice
 
@@ -166,8 +167,8 @@ def _reading(year: int, found: Sequence[Candidate], options: ImportOptions, repo
     for other in found:
         if other is not main and other.kind in BESIDE_FLOWS and not other.accounts and other.is_table:
             if (like := other.like(grid)) is None or other.kind in table.arrays():
-                detail = f"{other.block.place} is not the one matrix of {other.kind} for the sectors of {grid.place}. Choose a `sheet`."
-                raise InputError("mixed_sectors", detail, "/sheet")
+                detail = f"{other.block.place} is not the one such matrix for the sectors of {grid.place}."
+                raise InputError("mixed_sectors", f"{detail} Make them alike, or choose a `sheet`.", "/sheet")
             table = Table.from_arrays(year, table.arrays() | {other.kind: like.flows.copy()})
             report.recognise(like.place, f"The matrix `{other.kind}`.")
         elif other is not main and other.block.place not in used:
@@ -244,7 +245,9 @@ def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> 
                 for o in (*found[at + 1 :], *found[:at])
                 if o.year in (candidate.year, None) and o.kind != "coefficients"
             ]
-            candidate.read(others[:12])
+            is_proven = any(other.accounts and other.accounts.proof == 2 for other in others)
+            is_aside = candidate.kind == "coefficients" or (is_proven and not any(named_squares(block)))
+            candidate.read(() if is_aside else others[:12])
             if candidate.kind in ("coefficients", "imports") and candidate.accounts:
                 is_named = candidate.accounts.output.role == "output" and candidate.kind == "imports"
                 candidate.accounts = candidate.accounts if candidate.accounts.costs.closes or is_named else None
@@ -283,13 +286,8 @@ def _refusal(candidate: Candidate | None, sources: Sequence[Source]) -> InputErr
         return InputError(
             "coefficients_not_flows", f"{place} is called a table of coefficients. Send the flows, in money.", "/files"
         )
-    if (
-        (candidate
-        and candidate.fault
-        and candidate.kind not in ("imports", *BESIDE_FLOWS))
-        or (candidate
-        and candidate.fault
-        and candidate.fault.code != "missing_output")
+    if (candidate and candidate.fault and candidate.kind not in ("imports", *BESIDE_FLOWS)) or (
+        candidate and candidate.fault and candidate.fault.code != "missing_output"
     ):
         return candidate.fault
     called = f" is called a table of {candidate.kind}, and" if candidate and candidate.kind != "plain" else ""

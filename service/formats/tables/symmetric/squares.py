@@ -17,7 +17,7 @@ from service.formats.tables.balance import rounding_allowance, subtotals
 from service.formats.tables.blocks import CODE_HEADING, Block, Line
 from service.formats.tables.symmetric.grid import Grid, sums_of_sectors, without_subtotals
 from service.formats.tables.symmetric.matching import Pairs, matched, names_no_sector, pairings
-from service.formats.tables.vocabulary import BUYERS, TOTALS, loose_key, plain_role, text_of, words_of
+from service.formats.tables.vocabulary import BUYERS, TOTALS, loose_key, plain_role, text_of, word_role, words_of
 
 # Sectors bear these accounts' names too: the UK calls its sections B to E "Production".
 EITHER = frozenset({"output", "supply", "satellite"})
@@ -143,7 +143,7 @@ def named_squares(block: Block) -> Iterator[tuple[int, Pairs]]:
             if kept and row not in kept and _trades_like_a_sector(block, row, c, kept)
         }
         # Margins or an adjustment may have both a row and a column, after those of the sectors.
-        while kept and block.rows[last := max(kept)].role not in (None, *FINAL_USES, *EITHER):
+        while kept and word_role(block.rows[last := max(kept)].name) not in (None, *FINAL_USES, *EITHER):
             del kept[last]
         # A few chance matches in a large sheet of numbers are no matrix.
         if len(kept) > 1 and (3 * len(kept) >= len(block.columns) or not all(map(is_number, names))):
@@ -215,6 +215,8 @@ def squares(block: Block) -> Iterator[Grid]:
             sums = sums_of_sectors(values[:, :n], grid.values[n:, :n], grid.rounding)
             kept = [at for at, is_sum in enumerate(sums) if not is_sum]
             rows, imported = tuple(grid.rows[at] for at in kept), replace(grid, rows=(), values=values)
-            grid = replace(grid, rows=rows, values=np.vstack([grid.values[:n], grid.values[n:][kept]]), imported=imported)
+            grid = replace(
+                grid, rows=rows, values=np.vstack([grid.values[:n], grid.values[n:][kept]]), imported=imported
+            )
         grid = without_subtotals(grid)
         yield grid.with_imported_inputs(grid.imported.flows.sum(axis=0)) if grid.imported else grid
