@@ -19,6 +19,7 @@ from service.formats.tables.supply_use.accounts import VALUATION
 from service.formats.tables.supply_use.conversion import WAY_OUT, converted
 from service.formats.tables.supply_use.long import eurostat_blocks, is_eurostat, long_blocks
 from service.formats.tables.supply_use.pairs import DOUBT, Pair, find_pairs
+from service.formats.tables.symmetric.candidates import is_symmetric
 
 _KIND = re.compile(r"(?<![a-z])(?:io)?(make|supply|use)(?:table)?(?![a-z])")
 _KIND_IN_TITLE = re.compile(r"\b(make|supply|use)(?: tables?\b| matrix\b| of (?:commodities|products|goods)|[\W\d]*$)")
@@ -86,7 +87,8 @@ def _recognises(sources: Sequence[Source]) -> bool:
     if any(not (pair.is_assumed and has_symmetric) for _, pairs in years for pair in pairs):
         return True
     kinds = [_kinds(block) for block in blocks]
-    return bool(kinds) and (all(kinds) or ({"use"} in kinds and ({"supply"} in kinds or {"make"} in kinds)))
+    is_named = bool(kinds) and (all(kinds) or ({"use"} in kinds and ({"supply"} in kinds or {"make"} in kinds)))
+    return is_named and not any(map(is_symmetric, blocks))
 
 
 def _chosen(pairs: list[Pair], options: ImportOptions) -> Pair:

@@ -50,6 +50,13 @@ def _best(place: str, grids: Iterable[Grid]) -> Accounts:
     return max(found, key=lambda accounts: accounts.proof)
 
 
+def is_symmetric(block: Block) -> bool:
+    """Whether both identities hold with one output, which they do not in a use table."""
+    with suppress(InputError):
+        return looks_like_a_table(block) and _best(block.place, squares(block)).proof == 2
+    return False
+
+
 @dataclass(eq=False)
 class Candidate:
     """`accounts` or `fault` is set by `read`. `own` is the grid of a sheet in the service's own layout."""
