@@ -194,7 +194,7 @@ def test_a_source_without_a_known_name_is_refused():
 def test_uses_that_do_not_reach_supply_are_refused():
     supply, use = Economy(4).tables(WORDS["en"], *labels(8))
     sheets = {"A": grid(supply), "B": grid(use, keep=lambda _, column: column != "Exports")}
-    with pytest.raises(InputError, match=r"uses differ from supply.*`sheet`"):
+    with pytest.raises(InputError, match=r"final uses.*does not hold.*`sheet`"):
         read({"tables 2021.xlsx": workbook(sheets)})
 
 

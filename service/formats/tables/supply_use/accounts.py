@@ -180,7 +180,7 @@ def _settled(entry: Entry, entries: Sequence[Entry], rounding: float) -> Entry:
 
 def _plainness(side: Side) -> tuple[float, int]:
     """Of readings that balance alike, the one that needs the fewest lines: value added at the prices of output."""
-    return max(side.gap or 0.0, 1e-3), len(side.entries)
+    return max(side.gap or 0.0, 2e-3), len(side.entries)
 
 
 def industry_side(output: Array, used: Array, given: Sequence[Entry], has_taxes: bool, rounding: float) -> Side:
@@ -216,7 +216,7 @@ def industry_side(output: Array, used: Array, given: Sequence[Entry], has_taxes:
     sides = [closed(incomes, costs + loose)] if any(entry.role == "component" for entry in incomes) else []
     # With taxes on inputs accounted for, a line that fills the rest of output is value added, whatever its name.
     found = [closed([entry], costs) for entry in unnamed + [e for e in given if e.role == "total"] if has_taxes]
-    if sides := sides + [side for side in found if (side.gap or 0.0) < 1e-3]:
+    if sides := sides + [side for side in found if (side.gap or 0.0) < 5e-3]:
         return min(sides, key=_plainness)
     taxes = [entry for entry in costs if entry.role in ("net_taxes", "adjustment")]
     rest = Entry(Line(("output less inputs",), ""), output - used - sum(entry.vector for entry in taxes), "value_added")

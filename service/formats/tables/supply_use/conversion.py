@@ -1,6 +1,7 @@
 """From a pair of tables to one symmetric table, with a record of what was read and checked."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,19 +18,23 @@ from service.formats.tables.balance import COSTS, USES, gap_between
 from service.formats.tables.supply_use.accounts import SOURCES, VALUATION
 from service.formats.tables.supply_use.matching import sectors_of
 from service.formats.tables.supply_use.pairs import DOUBT, Pair
-from service.formats.tables.vocabulary import IMPORTED_INPUTS, TOTALS, loose_key
+from service.formats.tables.vocabulary import IMPORTED_INPUTS, loose_key
 
 WAY_OUT = "Send both tables whole, choose them with `sheet` or `range`, or name their lines with `roles`."
+_OUTPUTS = frozenset({"total", "output", "supply"})
+# Beyond rounding, as a share of output or supply. A smaller gap draws a warning.
+_MOST_GAP = 0.002
 # The BEA's commodities that no industry has as its own.
 _SPECIAL = re.compile(r"used|s00(300|401|402|900)|(scrap, used|noncomparable imports).*")
 
 
-def _require_certain(pair: Pair, place: str, products: Sequence[Sector], industries: Sequence[Sector]) -> None:
+def _require_known(pair: Pair) -> None:
+    """Every cell that counts is a number, and every line that counts has a role."""
+    taken = {entry.line for side in (pair.by_product, pair.by_industry) for entry in side.entries}
     for view, rows, columns in (
         (pair.supply, pair.products.made, pair.industries.made),
         (pair.use, pair.products.used, pair.industries.used),
     ):
-        taken = {entry.line for side in (pair.by_product, pair.by_industry) for entry in side.entries}
         view.require_numbers(rows, columns + [at for at, line in enumerate(view.columns) if line in taken])
         view.require_numbers([at for at, line in enumerate(view.rows) if line in taken], columns)
     for view in pair.annexes:
@@ -41,35 +46,41 @@ def _require_certain(pair: Pair, place: str, products: Sequence[Sector], industr
             "the sums tell what it is. Label it alike in both, or say what it is with `roles`."
         )
         raise InputError("unmatched_label", detail, "/files")
-    sides = [(pair.by_product, products, "uses", "supply"), (pair.by_industry, industries, "costs", "output")]
+
+
+def _require_balance(
+    pair: Pair, year: int, place: str, products: list[str], industries: list[str], report: Report
+) -> None:
+    made = pair.make.sum(axis=0)
+    printed = [entry.vector for entry in pair.totals if entry.is_supply and (entry.is_sum or entry.role in _OUTPUTS)]
+    total = min(printed, key=lambda total: gap_between(total, made), default=None)
     # A bare make table has no imports to balance final uses, which then rest on their names and draw a warning.
     is_bare = not any(entry.is_supply and entry.role in SOURCES for entry in pair.seen)
-    if is_bare and pair.is_proved and all(e.role in FINAL_USES for e in pair.by_product.entries):
-        sides = sides[1:]
-    for side, sectors, ours, theirs in sides:
-        if side.computed is not None and side.stated is not None and (side.gap or 0.0) > DOUBT:
-            gaps = np.abs(side.computed - side.stated)
-            # One line that is off is a misprint, which draws a warning. Many are a wrong reading.
-            if np.count_nonzero(gaps > DOUBT * np.abs(side.stated) + pair.rounding) > 1 or (side.gap or 0.0) > 0.1:
-                at = int(gaps.argmax())
-                detail = (
-                    f"{place}: {ours} differ from {theirs} by {side.gap:.1%} in all. For {sectors[at].code!r:.60} they "
-                    f"are {side.computed[at]:,.6g} against {side.stated[at]:,.6g}. The tables may differ in year, unit "
-                    f"or valuation, or lack imports, margins or taxes. {WAY_OUT}"
-                )
-                raise InputError("out_of_balance", detail, "/files")
-    for sectors in (products, industries):
-        if len({sector.code for sector in sectors}) < len(sectors):
-            raise InputError("repeated_sector", f"{place}: two lines have one code. Give each its own.", "/files")
+    is_bare &= pair.is_proved and all(entry.role in FINAL_USES for entry in pair.by_product.entries)
+    faults = []
+    for identity, computed, stated, codes in (
+        ("an industry's products = its output", made, None if pair.is_assumed else total, industries),
+        (COSTS, pair.by_industry.computed, pair.by_industry.stated, industries),
+        (USES, pair.by_product.computed, pair.by_product.stated, products),
+    ):
+        if computed is not None and stated is not None:
+            report.compare(year, identity, computed, stated, codes, pair.rounding)
+            gaps = (computed - stated) * (np.abs(computed - stated) > pair.rounding)
+            if np.abs(gaps).sum() > _MOST_GAP * np.abs(stated).sum() and not (is_bare and identity == USES):
+                at = int(np.abs(gaps).argmax())
+                worst = f"{codes[at]!r:.60} adds up to {computed[at]:,.6g} against {stated[at]:,.6g}"
+                faults.append((f"{identity} does not hold: {worst}", gaps[gaps != 0]))
+    # One misprinted flow shows alike in its row and its column, and leaves no doubt about anything else.
+    if [len(gaps) for _, gaps in faults] == [1, 1] and abs(faults[0][1] - faults[1][1])[0] <= pair.rounding:
+        return
+    if faults:
+        causes = "The tables may differ in year, unit or valuation, or lack imports, margins or taxes."
+        raise InputError("out_of_balance", f"{place}: {faults[-1][0]}. {causes} {WAY_OUT}", "/files")
 
 
-def _checked_output(pair: Pair, year: int, codes: list[str], report: Report) -> Array:
+def _output(pair: Pair) -> Array:
     """A printed total is nearer the truth than a sum of rounded cells, and the use table's suits its value added."""
     output = np.asarray(pair.make.sum(axis=0))
-    printed = [entry.vector for entry in pair.totals if entry.is_supply and (entry.is_sum or entry.role in TOTALS)]
-    if printed and not pair.is_assumed:
-        stated = min(printed, key=lambda total: gap_between(total, output))
-        report.compare(year, "an industry's products = its output", output, stated, codes, pair.rounding)
     near = (entry.vector for entry in pair.totals[::-1] if gap_between(entry.vector, output) < DOUBT)
     return next((total for total in near if np.abs(total - output).max() <= pair.rounding), output)
 
@@ -138,12 +149,11 @@ def converted(
 ) -> tuple[tuple[Sector, ...], Table]:
     products = sectors_of([pair.use.rows[at] for at in pair.products.used])
     industries = sectors_of([pair.supply.columns[at] for at in pair.industries.made])
-    _require_certain(pair, place, products, industries)
-    output = _checked_output(pair, year, [sector.code for sector in industries], report)
-    for identity, side, sectors in ((COSTS, pair.by_industry, industries), (USES, pair.by_product, products)):
-        if side.computed is not None and side.stated is not None:
-            codes = [sector.code for sector in sectors]
-            report.compare(year, identity, side.computed, side.stated, codes, pair.rounding)
+    _require_known(pair)
+    codes = [[sector.code for sector in sectors] for sectors in (products, industries)]
+    if twice := [code for each in codes for code, count in Counter(each).items() if count > 1]:
+        raise InputError("repeated_sector", f"{place} repeats the code {twice[0]!r:.60}. Give each its own.", "/files")
+    _require_balance(pair, year, place, codes[0], codes[1], report)
     _describe(pair, place, report)
     is_special = [any(_SPECIAL.fullmatch(folded(text or "")) for text in (each.code, each.label)) for each in products]
     if special := [product.code for product, flag in zip(products, is_special, strict=True) if flag]:
@@ -157,7 +167,7 @@ def converted(
     }
     by_industry = assemble((roles[e.role], e.vector) for e in pair.by_industry.entries if e.role and roles.get(e.role))
     by_product = assemble((entry.role, entry.vector[kept]) for entry in pair.by_product.entries)
-    tables = SupplyUse(year, pair.make[kept].T, pair.inputs[kept], output, by_product, by_industry)
+    tables = SupplyUse(year, pair.make[kept].T, pair.inputs[kept], _output(pair), by_product, by_industry)
     sectors, shape = (products, "product by product") if options.model == "B" else (industries, "industry by industry")
     options.require_size(len(sectors), 1)
     counts = f"{len(products)} products and {len(industries)} industries"

@@ -10,7 +10,7 @@ import numpy as np
 
 from service.arrays import Array, array_record
 from service.economy.tables import Sector
-from service.formats.tables.balance import agree, gap_between
+from service.formats.tables.balance import gap_between, rounding_allowance, subtotals
 from service.formats.tables.blocks import Block, Line
 from service.formats.tables.vocabulary import loose_key, plain_role
 
@@ -82,24 +82,32 @@ def is_account(line: Line, is_made: bool) -> bool:
     return any(plain_role(name) in _ACCOUNTS for name in line.names)
 
 
-def parents(made: Array, used: Array, rounding: float) -> list[int]:
-    """The lines that add up others in both tables, in any order. `made` has shape (n, a) and `used` (n, b).
+def parents(made: Array, used: Array) -> list[int]:
+    """The lines that add up others in both tables. `made` has shape (n, a) and `used` (n, b).
 
-    A part is nowhere larger than its whole, so the largest lines that fit are taken until nothing is left.
+    Where the parts do not stand beside their whole, the largest lines that fit into it are taken until none is left.
     """
     lines = np.hstack([made, used])
-    plain = lines[:, (lines >= 0).all(axis=0)]
-    order = [at for at in np.argsort(plain.sum(axis=1), kind="stable").tolist() if plain[at].any()]
-    peaks = plain.argmax(axis=1) if order else np.zeros(0, int)
-    found, leaves = list[int](), list[int]()
-    for line in order:
-        left, parts = plain[line] * 1.001 + rounding, list[int]()
+    half = rounding_allowance(lines, 1)
+
+    def is_sum(line: int, parts: list[int]) -> bool:
+        whole, total = lines[line], lines[parts].sum(axis=0)
+        slack = 1e-3 * np.abs(whole) + half * (len(parts) + 1) * (len(parts) > 1) + 1e-9
+        is_near = (np.abs(total - whole) <= slack).all() and gap_between(total, whole) < 0.1
+        return bool(is_near and made[line].any() and np.count_nonzero(whole) > 2)
+
+    found, leaves = list(subtotals(lines, half * len(lines), is_sum)), list[int]()
+    plain = np.maximum(lines * (lines >= 0).all(axis=0), 0.0)
+    peaks = plain.argmax(axis=1)
+    for line in np.argsort(plain.sum(axis=1), kind="stable").tolist():
+        if line in found or not plain[line].any():
+            continue
+        left, parts = plain[line] * 1.001 + 2 * half, list[int]()
         fitting = np.array(leaves, int)[plain[leaves, peaks[leaves]] <= left[peaks[leaves]]]
-        may_be_sum = plain[fitting, peaks[line]].sum() > 0.9 * plain[line, peaks[line]] and made[line].any()
-        for part in fitting[::-1].tolist() if may_be_sum and np.count_nonzero(lines[line]) > 2 else ():
+        for part in fitting[::-1].tolist() if plain[fitting, peaks[line]].sum() > 0.9 * plain[line].max() else ():
             if (plain[part] <= left).all():
-                left, parts = left - plain[part], [*parts, part]
-                if agree(lines[parts].sum(axis=0), lines[line], rounding):
+                left, parts = left - plain[part] + half, [*parts, part]
+                if is_sum(line, parts):
                     found.append(line)
                     break
         else:

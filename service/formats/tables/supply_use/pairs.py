@@ -74,7 +74,7 @@ def _upright(block: Block) -> View:
     return View(block, down > across + 1)
 
 
-def _axis(use: View, supply: View, shared: dict[int, int], used: Array, made: Array, rounding: float) -> Axis:
+def _axis(use: View, supply: View, shared: dict[int, int], used: Array, made: Array) -> Axis:
     """`used` and `made` have a line for each of `shared`."""
     lines = list(shared)
     kept = [
@@ -82,7 +82,7 @@ def _axis(use: View, supply: View, shared: dict[int, int], used: Array, made: Ar
         for at, (ours, theirs) in enumerate(shared.items())
         if not any(is_account(line, made[at].any()) for line in (use.rows[ours], supply.rows[theirs]))
     ]
-    sums = {lines[kept[at]] for at in parents(made[kept], used[kept], rounding)}
+    sums = {lines[kept[at]] for at in parents(made[kept], used[kept])}
     # A caption stands in both tables too, but has no figures, and no code where the others have one.
     depth = float(np.median([len(use.rows[line].names) for line in lines]))
     captions = {
@@ -140,8 +140,8 @@ def _paired(supply: View, use: View, others: Sequence[View]) -> Pair | None:
         supply.values[np.ix_([*rows.values()], [*columns.values()])],
     )
     rounding = rounding_allowance(use.values, 2 * (len(use.rows) + len(use.columns)))
-    down = _axis(use, supply, rows, used, made, rounding)
-    across = _axis(use.other_way, supply.other_way, columns, used.T, made.T, rounding)
+    down = _axis(use, supply, rows, used, made)
+    across = _axis(use.other_way, supply.other_way, columns, used.T, made.T)
     make, inputs = supply.values[np.ix_(down.made, across.made)], use.values[np.ix_(down.used, across.used)]
     # Most of a product comes from one industry, and industries make more than they use.
     if not make.size or not 0 < inputs.sum() < make.sum() <= 2.5 * make.max(axis=1).sum():
@@ -205,7 +205,7 @@ def _with_make(supply: View, use: View) -> View | None:
     if not outputs or not sources or len(rows) < 2 or not any(line.role == "imports" for line in supply.columns):
         return None
     rounding = rounding_allowance(use.values, len(use.rows))
-    axis = _axis(use, supply, rows, use.values[list(rows)], supply.values[[*rows.values()]], rounding)
+    axis = _axis(use, supply, rows, use.values[list(rows)], supply.values[[*rows.values()]])
     by_product, by_industry = supply.values[axis.made, sources[0]], use.values[outputs[-1]]
     columns = [at for at, line in enumerate(use.columns) if line.names][: len(axis.made)]
     if len(columns) < max(2, len(axis.made)) or not agree(
