@@ -148,11 +148,10 @@ def product_side(made: Array, used: Array, given: Sequence[Entry], rounding: flo
         sources = [entry for entry in entries if entry.role == "imports"]
         return Side(sources)
     lines = np.array([-entry.vector if entry.is_supply else entry.vector for entry in entries])
-    tries = []
-    for start, choices in _starts(entries):
-        tries.append(signs_reaching(made, used, lines, np.array(start, float), choices, rounding))
-        if gap_between(used + tries[-1] @ lines, made) < 1e-9:
-            break
+    starts = [(np.array(start, float), choices) for start, choices in _starts(entries)]
+    tries = [start for start, _ in starts]
+    if min(gap_between(used + start @ lines, made) for start in tries) > 1e-9:
+        tries = [signs_reaching(made, used, lines, start, choices, rounding) for start, choices in starts]
     gaps = [gap_between(used + signs @ lines, made) for signs in tries]
     # The later starts must do clearly better, and leaving imports out must also balance.
     best = next(at for at, gap in enumerate(gaps) if gap <= 1.5 * min(gaps[: 6 if min(gaps) < 0.01 else 3]) + 1e-9)

@@ -30,6 +30,8 @@ Label = tuple[str, ...]
 
 
 def is_eurostat(source: Source) -> bool:
+    if source.is_workbook:
+        return any(map(delimited.sheet_header, source.sheets[:5]))
     return jsonstat.recognises(source) or delimited.recognises(source)
 
 

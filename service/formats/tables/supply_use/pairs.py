@@ -120,11 +120,17 @@ def _completed(
         return 1e9 - len(side.entries) if side.gap is None else side.gap
 
     side, taken = judge(entries), list[View]()
-    while left := [view for view in annexes if view not in taken][:_MOST_ANNEXES]:
-        sides = {view: judge(entries + annexes[view]) for view in left}
-        view = min(left, key=lambda view: round(distance(sides[view]), 9))
+    left = sorted(annexes, key=lambda view: -len({entry.role for entry in annexes[view]}))[:_MOST_ANNEXES]
+    while left and distance(side) > 1e-9:
+        sides = {}
+        for view in left:
+            sides[view] = judge(entries + annexes[view])
+            if distance(sides[view]) < 1e-9:
+                break
+        view = min(sides, key=lambda view: round(distance(sides[view]), 9))
         if distance(sides[view]) >= distance(side) - 1e-9:
             break
+        left.remove(view)
         side, entries, taken = sides[view], entries + annexes[view], [*taken, view]
     return side, entries, taken
 
@@ -199,7 +205,7 @@ def _paired(supply: View, use: View, others: Sequence[View]) -> Pair | None:
 
 def _with_make(supply: View, use: View) -> View | None:
     """A supply table that gives only each product's output, with the make matrix that is nearest to a diagonal."""
-    outputs = [at for at, line in enumerate(use.rows) if line.role == "output"]
+    outputs = [at for at, line in enumerate(use.rows) if line.role == "output" and line.is_plain]
     sources = [at for at, line in enumerate(supply.columns) if line.role == "output"]
     rows = shared_rows(use, supply)
     if not outputs or not sources or len(rows) < 2 or not any(line.role == "imports" for line in supply.columns):

@@ -155,6 +155,13 @@ def _reading(
     return Reading(place, sectors, table, "BEA USA" if is_bea else None, unit, _prices(pair), flow)  # type: ignore[arg-type]
 
 
+def _require_final_uses(pair: Pair, blocks: Sequence[Block]) -> None:
+    exports = (line for block in blocks for line in block.columns if line.role == "exports" and line.is_plain)
+    if pair.by_product.gap is None and (line := next(exports, None)):
+        detail = f"{line.place}: these final uses do not have the products of {pair.use.block.place}. {WAY_OUT}"
+        raise InputError("unmatched_label", detail, "/files")
+
+
 def _missing(year: int | None, blocks: Sequence[Block]) -> InputError:
     named = {"use" in kinds: block for block in blocks[::-1] if (kinds := _kinds(block))}
     if len(named) == 1:
@@ -192,6 +199,7 @@ def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> 
         else:
             pair = _chosen(pairs, options)
             try:
+                _require_final_uses(pair, blocks)
                 reading = _reading(year, pair, sources, options, report)
             except InputError as fault:
                 if fault.code != "out_of_balance":
