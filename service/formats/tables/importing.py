@@ -56,7 +56,7 @@ def reader_of(source: Source) -> Reader | None:
 
 def _detected(sources: Sequence[Source], options: ImportOptions) -> Reader:
     for each in READERS.values():
-        if each.recognises_together and each.recognises_together(sources):
+        if each.recognises_together and each.recognises_together(sources, options):
             return each
         if not each.recognises_together and any(map(each.recognises, sources)):
             break

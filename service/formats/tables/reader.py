@@ -37,4 +37,4 @@ class Reader:
     recognises: Callable[[Source], bool]
     read: Callable[[Sequence[Source], ImportOptions, Report], Iterable[Reading]]
     options: frozenset[str] = frozenset()
-    recognises_together: Callable[[Sequence[Source]], bool] | None = None
+    recognises_together: Callable[[Sequence[Source], ImportOptions], bool] | None = None

@@ -186,9 +186,13 @@ def test_margins_and_value_added_are_known_by_their_sums():
     assert_read(read(book(economy, WORDS["en"] | {"margins": "Faida", "value_added": "Thamani"}))[0], economy)
 
 
-def test_a_source_without_a_known_name_is_refused():
+@pytest.mark.parametrize(("line", "role"), [("imports", "imports"), ("taxes", "taxes_on_inputs")])
+def test_a_line_in_doubt_is_refused_until_it_is_named(line, role):
+    economy = Economy(3)
+    files = book(economy, WORDS["en"] | {line: "Bidhaa"})
     with pytest.raises(InputError, match=r"'Bidhaa'.*`roles`"):
-        read(book(Economy(3), WORDS["en"] | {"imports": "Bidhaa"}))
+        read(files)
+    assert_read(read(files, roles=[f"{role}=Bidhaa"])[0], economy)
 
 
 def test_uses_that_do_not_reach_supply_are_refused():

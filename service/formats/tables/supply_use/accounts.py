@@ -14,7 +14,7 @@ from service.arrays import Array, array_record
 from service.formats.tables.assembly import as_imports, field_of
 from service.formats.tables.balance import agree, gap_between, signs_reaching, subtotals
 from service.formats.tables.blocks import Line
-from service.formats.tables.vocabulary import BUYERS, INCOMES, TOTALS, is_subsidy
+from service.formats.tables.vocabulary import BUYERS, IMPORTED_INPUTS, INCOMES, TAXES_ON_INPUTS, TOTALS, is_subsidy
 
 VALUATION = frozenset({"margins", "net_taxes", "taxes", "duties"})
 SOURCES = VALUATION | {"imports", "adjustment"}
@@ -87,6 +87,8 @@ def _within(sums: dict[int, list[int]], line: int, other: int) -> bool:
 
 
 def _role(line: Line, is_supply: bool) -> str | None:
+    if line.role in (TAXES_ON_INPUTS, IMPORTED_INPUTS):
+        return "net_taxes" if line.role == TAXES_ON_INPUTS else "imports"
     if is_supply and line.role == "component":
         return "taxes"
     if is_supply and line.role in ("abroad", "visitors"):
@@ -137,7 +139,9 @@ def _starts(entries: Sequence[Entry]) -> Iterator[tuple[list[int], list[tuple[in
             elif role in (None, "other_uses", "adjustment"):
                 options.append((0, 1, -1) if entry.is_supply and role is None and not priced else (1, 0, -1))
             else:
-                options.append((0,) if entry.is_supply or (role in TOTALS and entry.line.is_plain) else (0, 1))
+                options.append(
+                    (0,) if entry.is_supply or (role in TOTALS | {"detail"} and entry.line.is_plain) else (0, 1)
+                )
         yield [each[0] for each in options], options
 
 

@@ -113,12 +113,12 @@ def _block(sheet: Sheet, column: int, title: Label, records: Sequence[tuple[int,
         yield Block(sheet, sheet.title, _lines(rows, sheet), _lines(columns, sheet), title, (), load)
 
 
-def long_blocks(sheet: Sheet, geo: str | None) -> list[Block] | None:
-    """None if the sheet is not in long form. The two fields with the most sectors are the rows and the columns."""
+def long_blocks(sheet: Sheet, geo: str | None) -> list[Block]:
+    """No blocks if the sheet is not in long form. The two fields with the most sectors are the rows and the columns."""
     names = [[words_of(cell) for cell in row] if len(row) < 60 else [] for row in sheet.rows[:20]]
     header = next((at for at, row in enumerate(names) if any(map(_VALUE.fullmatch, row))), None)
     if header is None or sum(map(bool, names[header])) < 3:
-        return None
+        return []
     value = next(at for at, name in enumerate(names[header]) if _VALUE.fullmatch(name))
     rows = [at for at in range(header + 1, len(sheet.rows)) if sheet.rows[at][value] != ""]
     if geo and (chosen := [at for at in rows if geo.upper() in (label(cell).upper() for cell in sheet.rows[at])]):
@@ -129,7 +129,7 @@ def long_blocks(sheet: Sheet, geo: str | None) -> list[Block] | None:
     fixed = [field[0] for field in fields.values() if len(set(field)) == 1 and not field[0].isdecimal()]
     varied = _dimensions({at: f for at, f in fields.items() if 1 < len(set(f)) < len(rows) and f not in years})
     if len(varied) < 2:
-        return None
+        return []
     order = sorted(varied, key=lambda at: -sum(role_of(texts) is None for texts in set(varied[at])))
     axes = sorted(order[:2], key=lambda at: (not _PRODUCT.search(names[header][at]), at))
     sellers, buyers = (varied[at] for at in axes)

@@ -10,11 +10,12 @@ from service.economy.tables import Prices
 from service.errors import InputError, Notice, listing
 from service.formats.files.options import ImportOptions
 from service.formats.files.report import Report
-from service.formats.files.sheets import folded
+from service.formats.files.sheets import Sheet, folded
 from service.formats.files.sources import Source
 from service.formats.tables import clues
-from service.formats.tables.blocks import Block, find_blocks
+from service.formats.tables.blocks import Block
 from service.formats.tables.reader import Reader, Reading
+from service.formats.tables.settling import blocks_of, require_roles_found, with_roles
 from service.formats.tables.supply_use.accounts import VALUATION
 from service.formats.tables.supply_use.conversion import WAY_OUT, converted
 from service.formats.tables.supply_use.long import eurostat_blocks, is_eurostat, long_blocks
@@ -30,7 +31,7 @@ _BEA = "bureau of economic analysis"
 
 Years = dict[int | None, tuple[list[Block], list[Pair]]]
 # The search that recognises an upload is the one that reads it.
-_SEARCHES: WeakKeyDictionary[Source, tuple[list[str], Years]] = WeakKeyDictionary()
+_SEARCHES: WeakKeyDictionary[Source, tuple[object, Years]] = WeakKeyDictionary()
 
 
 def _texts(block: Block) -> list[str]:
@@ -68,20 +69,23 @@ def _by_year(blocks: Sequence[Block]) -> Years:
     return found
 
 
-def _search(sources: Sequence[Source], geo: str | None = None) -> Years:
-    names, years = _SEARCHES.get(sources[0], ([], {}))
-    if geo or names != [source.name for source in sources]:
-        sheets = [sheet for source in sources for sheet in source.sheets]
-        years = _by_year([block for sheet in sheets for block in long_blocks(sheet, geo) or find_blocks(sheet)])
-        _SEARCHES[sources[0]] = ([source.name for source in sources], years)
-    return years
+def _search(sources: Sequence[Source], options: ImportOptions) -> Years:
+    def blocks_in(sheet: Sheet) -> list[Block]:
+        long = [with_roles(block, options.roles) for block in long_blocks(sheet, options.geo)]
+        return long or blocks_of(sheet, options)
+
+    key = ([source.name for source in sources], options.geo, options.range, options.roles)
+    if sources[0] not in _SEARCHES or _SEARCHES[sources[0]][0] != key:
+        blocks = [block for source in sources for sheet in source.sheets for block in blocks_in(sheet)]
+        _SEARCHES[sources[0]] = (key, _by_year(blocks))
+    return _SEARCHES[sources[0]][1]
 
 
-def _recognises(sources: Sequence[Source]) -> bool:
+def _recognises(sources: Sequence[Source], options: ImportOptions) -> bool:
     """By a pair that balances; or by names, so that a table without its partner is refused as such."""
     if any(map(is_eurostat, sources)):
         return any(_EUROSTAT_SUPPLY.search(f"{source.name} {source.head}") for source in sources)
-    years = _search(sources).values()
+    years = _search(sources, options).values()
     blocks = [block for group, _ in years for block in group]
     has_symmetric = any(_SYMMETRIC.search(folded(text)) for block in blocks for text in _texts(block))
     if any(not (pair.is_assumed and has_symmetric) for _, pairs in years for pair in pairs):
@@ -183,9 +187,10 @@ def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> 
         if len(traits := {(found.geo.chosen, found.unit.chosen) for _, found in read}) > 1:
             detail = f"{listing(report.files, 3)} differ in country or unit. Choose with `geo` and `unit`."
             raise InputError("mixed_economy", detail, "/files")
-        years = _by_year([block for blocks, _ in read for block in blocks])
+        years = _by_year([with_roles(block, options.roles) for blocks, _ in read for block in blocks])
     else:
-        years = _search(sources, options.geo)
+        years = _search(sources, options)
+    require_roles_found([block for blocks, _ in years.values() for block in blocks], options.roles)
     if dated := any(pairs for year, (_, pairs) in years.items() if year):
         years = {year: found for year, found in years.items() if year or found[1]}
     if dated and None in years and options.year is None:
@@ -219,5 +224,10 @@ def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> 
 
 
 READER = Reader(
-    "supply-use", None, lambda source: _recognises([source]), _read, frozenset({"model", "geo", "flow"}), _recognises
+    "supply-use",
+    None,
+    lambda source: _recognises([source], ImportOptions()),
+    _read,
+    frozenset({"model", "geo", "flow", "range", "roles"}),
+    _recognises,
 )
