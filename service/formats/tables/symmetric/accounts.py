@@ -54,9 +54,26 @@ class Accounts:
         return assemble((role, vector) for _, role, vector in self.kept) | {"output": self.output.vector.copy()}
 
     @property
+    def has_costs(self) -> bool:
+        return any(entry.role in _EARNED - {"wages"} for entry in self.costs.counted)
+
+    @property
+    def has_uses(self) -> bool:
+        return any(entry.vector.any() and entry.role not in ("imports", *LEVIES) for entry in self.uses.counted)
+
+    def holds(self, field: str) -> bool:
+        return any(field_of(role) == field and vector.any() for _, role, vector in self.kept)
+
+    @property
+    def lacks_imports(self) -> bool:
+        """Whether the economy exports, and its uses add up to output with no imports in sight."""
+        return self.uses.closes and self.holds("exports") and not (self.holds("imports") or self.holds(IMPORTED_INPUTS))
+
+    @property
     def is_domestic(self) -> bool:
-        vectors = self.vectors
-        return bool(np.any(vectors.get(IMPORTED_INPUTS, 0.0)) and not np.any(vectors.get("imports", 0.0)))
+        """Imported inputs are a row of their own, or what its costs lack."""
+        falls_short = self.has_costs and self.costs.total.sum() < 0.95 * self.output.vector.sum()
+        return (self.holds(IMPORTED_INPUTS) and not self.holds("imports")) or (self.lacks_imports and falls_short)
 
     def table(self, year: int, report: Report) -> Table:
         """The table, with each line's fate and the checks in the report."""
@@ -198,7 +215,9 @@ def _kept_costs(grid: Grid, side: Side, output: Entry) -> _Kept:
 
 def _kept_uses(place: str, side: Side, is_domestic: bool) -> _Kept:
     counted = side.counted
-    roles = {entry.role for entry in counted if entry.vector.any()}
+    named = (entry for entry in side.signs if entry.role in (*FINAL_USES, "imports") and entry.vector.any())
+    apart = [entry for entry in named if not (side.signs[entry] or entry.is_sum or entry.is_row)]
+    roles = {entry.role for entry in (*counted, *apart) if entry.vector.any()}
     # Consumption beside government's is households', and capital formation beside inventories is fixed.
     means = {"consumption": "household"} if "government" in roles and "household" not in roles else {}
     means |= {"capital_formation": "gfcf"} if "inventories" in roles and "gfcf" not in roles else {}
@@ -216,90 +235,82 @@ def _kept_uses(place: str, side: Side, is_domestic: bool) -> _Kept:
                 raise _doubt("doubtful_final_uses", place, f"deducts {_titles([entry])}, which may be imports")
             kept.append((entry, None, vector))
     held = {field_of(role) for _, role, _ in kept}
-    for entry, sign in side.signs.items():
-        field = field_of(entry.role)
-        if (
-            sign
-            or entry.is_sum
-            or entry.is_row
-            or field in held
-            or field not in (*FINAL_USES, "imports")
-            or not entry.vector.any()
-        ):
+    for entry in apart:
+        if (field := field_of(entry.role)) in held or (field == "imports" and is_domestic):
             continue
-        if field != "imports" and "other_uses" in held:
-            # It is named apart from the total that holds it.
-            whole = next(line for line, role, _ in kept if field_of(role) == "other_uses")
-            kept += [(entry, field, entry.vector), (whole, None, -entry.vector)]
-        elif field != "imports" or not is_domestic:
+        # It may be named apart from the total that holds it.
+        vague = "capital_formation" if field in ("gfcf", "inventories") else "consumption"
+        wholes = [each for each in kept if each[0].role == vague] or [e for e in kept if field_of(e[1]) == "other_uses"]
+        if field == "imports" or not wholes:
             raise _doubt("doubtful_final_uses", place, f"adds up only without {_titles([entry])}")
+        kept += [(entry, field, entry.vector), (*wholes[0][:2], -entry.vector)]
     return kept
 
 
 def _memoranda(entries: Sequence[Entry], kept: _Kept, spent: Side) -> _Kept:
     """Wages, satellites, and rows of imports and taxes that no identity has placed."""
-    used = {entry for entry, _, _ in kept} | (set(spent.counted) if spent.closes else set())
+    used = {entry for entry, _, _ in kept} | set(spent.counted if spent.closes else ())
     paid = [entry for entry in entries if entry.role == "wages" and (entry.is_row or entry.line.is_plain)]
-    parts = [
-        entry for entry in entries if entry.role in ("salaries", "contributions") and entry.is_row and not entry.is_sum
-    ]
+    parts = [e for e in entries if e.role in ("salaries", "contributions") and e.is_row and not e.is_sum]
     paid = [entry for entry in paid if entry.is_sum][-1:] or [e for e in paid if e.line.is_plain][:1] or paid or parts
     found: _Kept = [(entry, "wages", entry.vector) for entry in paid]
-    for entry in (entry for entry in entries if entry not in used and (entry.is_satellite or not entry.is_sum)):
+    inputs = {} if spent.closes else {"net_taxes": TAXES_ON_INPUTS, "imports": IMPORTED_INPUTS}
+    for entry in (entry for entry in entries if entry not in used):
         if entry.is_satellite and all(role != entry.role for _, role, _ in found):
             found.append((entry, entry.role, entry.vector))
-        elif entry.is_row and not spent.closes and entry.role == "net_taxes":
-            found.append((entry, TAXES_ON_INPUTS, entry.vector))
-        elif (
-            entry.is_row
-            and not spent.closes
-            and entry.role == "imports"
-            and not any(role == "imports" for _, role, _ in kept)
-        ):
-            found.append((entry, IMPORTED_INPUTS, entry.vector))
+        elif entry.is_row and not entry.is_sum and entry.role in inputs and all(e.role != entry.role for e in used):
+            found.append((entry, inputs[entry.role], entry.vector))
     return found
 
 
-def _require_proof(accounts: Accounts) -> None:
-    """An identity may fail, with a warning, only where every line that it takes is plainly named."""
+def _require_output(accounts: Accounts) -> None:
+    """A line that is not plainly called output must balance both sides, or the only side that the table has."""
     grid, output, spent, sold = accounts.grid, accounts.output, accounts.costs, accounts.uses
-    is_named = output.role == "output" and output.line.is_plain
-    is_total = output.role is not None or (output.order >= 0 and grid.size > 2 and spent.closes)
-    has_uses = any(entry.vector.any() and entry.role not in ("imports", *LEVIES) for entry in sold.counted)
-    has_costs = any(entry.role in _EARNED - {"wages"} for entry in spent.counted)
-    if not grid.by_name and not (sold.closes and (spent.closes or (output.is_row and not has_costs))):
-        raise _doubt("not_square", grid.place, "has rows and columns that neither their labels nor their sums pair")
-    if not is_named and not (
-        accounts.proof == 2 or (is_total and (not has_uses if spent.closes else sold.closes and not has_costs))
-    ):
+    if accounts.proof == 2 or output.is_plain_output:
+        return
+    if spent.closes:
+        is_proven = not accounts.has_uses and output.order >= 0 and (output.role is not None or grid.size > 2)
+    else:
+        # The total uses in a matrix of imports add up too, but cover no costs.
+        covers = np.maximum(grid.flows.sum(axis=0) - output.vector, 0).sum() < 0.01 * output.vector.sum()
+        stops = any(entry.is_row and entry.role == "intermediate" for entry in accounts.entries)
+        is_proven = sold.closes and not accounts.has_costs and output.role is not None and covers and not stops
+    if not is_proven:
         raise _doubt("missing_output", grid.place, "has no line of output that balances it, or is cut short")
-    if (
-        has_uses
-        and not sold.closes
-        and grid.size > 2
-        and abs(sold.total.sum() / output.vector.sum() - 1) < 1e-3
-        and not output.line.given
-    ):
+
+
+def _require_symmetry(accounts: Accounts) -> None:
+    grid, output, spent, sold = accounts.grid, accounts.output, accounts.costs, accounts.uses
+    if not grid.by_name and not (sold.closes and (spent.closes or (output.is_row and not accounts.has_costs))):
+        raise _doubt("not_square", grid.place, "has rows and columns that neither their labels nor their sums pair")
+    misses = not sold.closes or (
+        not grid.by_name and sold.gap > 2e-3 and not agree(sold.total, output.vector, grid.rounding)
+    )
+    is_even = abs(sold.total.sum() - output.vector.sum()) < 1e-3 * output.vector.sum()
+    if accounts.has_uses and misses and is_even and grid.size > 2 and not output.line.given:
         fault = "balances in total but not by sector, as a use table does, which needs its supply table"
         raise _doubt("not_symmetric", grid.place, fault)
-    for side, what, is_there in ((spent, "value added", has_costs), (sold, "final uses", has_uses)):
+
+
+def _require_certainty(accounts: Accounts) -> None:
+    """An identity may fail, with a warning, only where every line that it takes is plainly named."""
+    output, spent, sold = accounts.output, accounts.costs, accounts.uses
+    # A total that the uses do not reach, or costs well above output, show that lines are not what they seem.
+    totals = [e for e in sold.signs if e.role in ("total", "supply") and e is not output and accounts.has_uses]
+    exceeds = np.maximum(spent.total - output.vector, 0).sum() > 0.1 * output.vector.sum() and not output.line.given
+    for side, what, is_there, odd in (
+        (spent, "value added", accounts.has_costs, spent.counted if exceeds and accounts.has_costs else []),
+        (sold, "final uses", accounts.has_uses, totals),
+    ):
         lines = [entry for entry in side.counted if entry.vector.any()]
-        vague = [entry for entry in lines if not entry.line.is_plain]
-        # A total that the lines do not reach, or costs well above output, show that they are not what they seem.
-        if side is sold:
-            vague += [
-                e for e in side.signs if e.role in ("total", "supply") and e is not output and not e.is_row and is_there
-            ]
-        elif (
-            is_there
-            and np.maximum(side.total - output.vector, 0).sum() > 0.1 * output.vector.sum()
-            and not output.line.given
-        ):
-            vague += lines
-        is_aside = is_named and len(lines) < 3 and all(entry.role is None for entry in lines)
+        vague = [entry for entry in lines if not entry.line.is_plain] or odd
+        is_aside = output.is_plain_output and len(lines) < 3 and all(entry.role is None for entry in lines)
         if vague and not side.closes and not is_aside and (is_there or len(vague) > 2):
             fault = f"has flows and {what} that miss output by {side.gap:.1%}, so {_titles(vague)} may be misread"
-            raise _doubt(f"doubtful_{what.replace(' ', '_')}", grid.place, fault)
+            raise _doubt(f"doubtful_{what.replace(' ', '_')}", accounts.grid.place, fault)
+    unknown = [entry for entry in spent.counted if entry.role is None]
+    if accounts.lacks_imports and spent.closes and sum(e.vector.sum() for e in unknown) > 0.01 * output.vector.sum():
+        raise _doubt("doubtful_value_added", accounts.grid.place, f"has no imports, unless they are {_titles(unknown)}")
 
 
 def _with_output(grid: Grid, rows: list[Entry], columns: list[Entry], output: Entry) -> Accounts:
@@ -321,7 +332,9 @@ def _with_output(grid: Grid, rows: list[Entry], columns: list[Entry], output: En
         (spent.signs[e] * e.vector for e in spent.counted if e not in placed and spent.closes), np.zeros(grid.size)
     )
     accounts = Accounts(grid, [*rows, *columns], output, kept, spent, sold, other)
-    _require_proof(accounts)
+    _require_symmetry(accounts)
+    _require_output(accounts)
+    _require_certainty(accounts)
     return accounts
 
 

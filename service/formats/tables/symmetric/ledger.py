@@ -56,6 +56,10 @@ class Entry:
         return f"{'Row' if self.is_row else 'Column'} {self.line.name!r:.80}"
 
     @property
+    def is_plain_output(self) -> bool:
+        return self.role == "output" and self.line.is_plain
+
+    @property
     def is_satellite(self) -> bool:
         return self.role == "deflator" or (self.role or "").startswith(SATELLITE)
 

@@ -38,7 +38,7 @@ class _Choice:
 
     @property
     def is_domestic(self) -> bool:
-        is_called = self.main.kind == "domestic" and not np.any(self.accounts.vectors.get("imports", 0.0))
+        is_called = self.main.kind == "domestic" and not self.accounts.holds("imports")
         return self.imports is None and (self.accounts.is_domestic or is_called)
 
     def rank(self, wanted: str) -> tuple[int, ...]:

@@ -13,7 +13,7 @@ from service.economy.tables import FINAL_USES, Group, Sector
 from service.errors import InputError
 from service.formats.files.numerals import is_number
 from service.formats.files.sheets import folded
-from service.formats.tables.balance import rounding_allowance, subtotals
+from service.formats.tables.balance import agree, rounding_allowance, subtotals
 from service.formats.tables.blocks import CODE_HEADING, Block, Line
 from service.formats.tables.symmetric.grid import Grid, sums_of_sectors, without_subtotals
 from service.formats.tables.symmetric.matching import Pairs, matched, names_no_sector, pairings
@@ -127,6 +127,17 @@ def _trades_like_a_sector(block: Block, row: int, column: int, sectors: Pairs) -
     return any(outputs) and theirs.role in (None, ours.role) and 2 * mirrored.sum() < len(mirrored)
 
 
+def _follows_sectors(block: Block, row: int, pairs: Pairs) -> bool:
+    """Margins or an adjustment may have both a row and a column. So may output, under a name that is not known."""
+    if word_role(block.rows[row].name) not in (None, *FINAL_USES, *EITHER):
+        return True
+    rows, columns = [at for at in pairs if at != row], [column for at, column in pairs.items() if at != row]
+    if row - 1 in pairs or len(rows) < 2:
+        return False
+    sales, purchases = block.values[row, columns], block.values[rows, pairs[row]]
+    return bool(sales.sum() > block.values[np.ix_(rows, columns)].sum()) and agree(sales, purchases, 1.0)
+
+
 def named_squares(block: Block) -> Iterator[tuple[int, Pairs]]:
     """Rows and columns with one label, less those that are accounts: Total and Total, or row 5 and column 5."""
     for level, pairs in pairings(block.rows, block.columns):
@@ -142,9 +153,8 @@ def named_squares(block: Block) -> Iterator[tuple[int, Pairs]]:
             for row, c in pairs.items()
             if kept and row not in kept and _trades_like_a_sector(block, row, c, kept)
         }
-        # Margins or an adjustment may have both a row and a column, after those of the sectors.
-        while kept and word_role(block.rows[last := max(kept)].name) not in (None, *FINAL_USES, *EITHER):
-            del kept[last]
+        while kept and _follows_sectors(block, max(kept), kept):
+            del kept[max(kept)]
         # A few chance matches in a large sheet of numbers are no matrix.
         if len(kept) > 1 and (3 * len(kept) >= len(block.columns) or not all(map(is_number, names))):
             yield level, dict(sorted(kept.items()))
