@@ -149,7 +149,7 @@ _WORDS = (
     ),
     (
         "gfcf",
-        r"fixed (capi|asset|invest)\w*|capital fi[xj][eo]?\b|\b(gfcf|fbcf|fbkf)\b|investimenti fissi|anlageinvest|"
+        r"fix(ed)? (capi|asset|invest)\w*|capital fi[xj][eo]?\b|\b(gfcf|fbcf|fbkf)\b|investimenti fissi|anlageinvest|"
         r"\banlagen|ausrustung|\bbauten|vaste activa|fasta brutto|faste? (brutto|real)|kiintean|fixniho|fixneho|"
         r"srodki trwale|alloeszkoz|sabit sermaye|modal tetap|основного капитала|固定資本形成|固定资本形成|"
         r"고정자본형성",
@@ -174,7 +174,8 @@ _WORDS = (
     ),
     (
         "government",
-        r"government|general go\w+|public consumption|collecti|colectiv|transfers in kind|administra\w+ publi|"
+        r"government|general go\w+|public (consumption|admin\w+)|collecti|colectiv|transfers in kind|"
+        r"administra\w+ publi|"
         r"amministrazioni pubb|\b(apu|aapp)\b|gobierno|governo|staat|overheid|offentlig|julkis|\bvlad|"
         r"verejnej spravy|rzadow|kormanyzat|devlet|pemerintah|государствен|政府|정부",
     ),

@@ -81,6 +81,22 @@ def test_more_products_than_industries_and_one_only_imported():
     assert_table(read(pair(supply, use), model="B")[0], {"output": [80, 200, 0], "imports": [10, 30, 7]})
 
 
+def test_scrap_and_noncomparable_imports_belong_to_no_sector():
+    supply = [*SUPPLY, ["Used", 0, 0, 7, 7], ["Other", 0, 0, 9, 9]]
+    dataset, report = read(pair(supply, [*USE[:3], ["Used", 0, 0, 7, 0, 7], ["Other", 0, 0, 0, 9, 9], *USE[3:]]))
+    assert_table(dataset, MODEL_D)
+    assert report.warnings == []
+
+
+def test_a_product_without_a_maker_goes_to_its_namesake_with_a_warning():
+    supply = [[*row[:3], "C" if at == 0 else 0, *row[3:]] for at, row in enumerate([*SUPPLY, ["C", 0, 0, 7, 7]])]
+    use = [*USE[:3], ["C", 0, 0, 7, 0, 7], *USE[3:]]
+    use = [[*row[:3], "C" if at == 0 else 0, *row[3:]] for at, row in enumerate(use)]
+    dataset, report = read(pair(supply, use))
+    assert_table(dataset, {"household": [40, 90, 7], "imports": [13, 27, 7], "output": [100, 180, 0]})
+    assert [notice.code for notice in report.warnings] == ["product_assigned"]
+
+
 def test_purchasers_prices_are_announced():
     supply = [[*row[:4], tax] for row, tax in zip(SUPPLY, ["Taxes on products", 10, 0], strict=True)]
     dataset, report = read(pair(supply, [USE[0], ["A", 10, 40, 40, 10, 100], *USE[2:]]))

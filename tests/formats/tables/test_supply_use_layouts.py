@@ -186,6 +186,17 @@ def test_margins_and_value_added_are_known_by_their_sums():
     assert_read(read(book(economy, WORDS["en"] | {"margins": "Faida", "value_added": "Thamani"}))[0], economy)
 
 
+def test_what_follows_supply_at_basic_prices_is_valuation():
+    economy = Economy(9, purchasers=True)
+    supply, use = economy.tables(WORDS["en"] | {"taxes": "Kodi"}, *labels(8))
+    for line in list(supply.values())[:-1]:
+        line["T013"] = line["Total"] + line["Imports, cif"]
+        line["Faida"], line["Kodi"] = line.pop("Trade and transport margins"), line.pop("Kodi")
+    dataset, _ = read({"tables 2021.xlsx": workbook({"A": grid(supply), "B": grid(use)})})
+    assert_read(dataset, economy)
+    assert dataset.tables[0].net_taxes.sum() == pytest.approx(economy.taxes.sum())
+
+
 @pytest.mark.parametrize(("line", "role"), [("imports", "imports"), ("taxes", "taxes_on_inputs")])
 def test_a_line_in_doubt_is_refused_until_it_is_named(line, role):
     economy = Economy(3)

@@ -52,7 +52,7 @@ def _require_symmetric(found: Observations, names: Sequence[str], files: str) ->
     prefixed = {any(code.startswith("CPA_") for code in axis) for axis in (found.rows, found.columns)}
     crossed = found.axes & {("PRD_AVA", "IND_USE"), ("IND_AVA", "PRD_USE")}
     if numbers - _SYMMETRIC or (not numbers and (crossed or len(prefixed) > 1)):
-        detail = f"{files} is a table of products by industries, not a symmetric one. {_WAY_OUT}"
+        detail = f"{files} is a table of products by industries, not a symmetric one. Send naio_10_cp15 with it."
         raise InputError("not_symmetric", detail, "/files")
     if len(numbers) > 1:
         detail = f"{files} mix tables by product (1700) and by industry (1750). Import each kind apart."

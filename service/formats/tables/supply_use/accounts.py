@@ -71,6 +71,15 @@ def entries_of(
 
     exact = _EXACT | {"matrix"}
     sums = subtotals(vectors, rounding, may_sum) if order else {}
+    # What follows the sum of output and imports leads from basic to purchasers' prices.
+    basic = [
+        line
+        for line, parts in sums.items()
+        if {"matrix", "imports"} == {roles[part] for part in parts} - {"adjustment"}
+    ]
+    for line in range(basic[0] + 1, len(order)) if basic and is_supply else ():
+        if roles[line] is None and "matrix" not in (roles[part] for part in sums.get(line, ())):
+            roles[line] = "taxes"
     # A sum with a name of its own stands for its parts, which may have none.
     covered = {part for line, parts in sums.items() if roles[line] in _EXACT for part in parts}
     wholes = [line for line in sums if roles[line] in _EXACT]

@@ -155,7 +155,10 @@ def converted(
         raise InputError("repeated_sector", f"{place} repeats the code {twice[0]!r:.60}. Give each its own.", "/files")
     _require_balance(pair, year, place, codes[0], codes[1], report)
     _describe(pair, place, report)
-    is_special = [any(_SPECIAL.fullmatch(folded(text or "")) for text in (each.code, each.label)) for each in products]
+    names = [{folded(each.code), folded(each.label or "")} for each in products]
+    is_special = [any(map(_SPECIAL.fullmatch, texts)) for texts in names]
+    # Without its description, `Other` is known by following `Used`.
+    is_special[-1] |= "other" in names[-1] and any("used" in texts for texts in names[-2:-1])
     if special := [product.code for product, flag in zip(products, is_special, strict=True) if flag]:
         report.leave_out(
             place, f"The products {listing(special)} (scrap, used goods, noncomparable imports) belong to no sector."
