@@ -178,7 +178,7 @@ def test_a_final_use_without_a_known_name_is_kept():
     economy = Economy(1)
     dataset, report = read(book(economy, WORDS["en"] | {"gfcf": "Uwekezaji"}))
     np.testing.assert_allclose(dataset.tables[0].other_uses, economy.model_d()["gfcf"])
-    assert codes(report) == ["other_uses"]
+    assert codes(report) == ["unknown_final_use"]
 
 
 def test_margins_and_value_added_are_known_by_their_sums():
@@ -308,3 +308,10 @@ def test_long_form_with_a_field_for_the_transaction():
 def test_over_http(client):
     reply = upload(client, book(Economy(8)))
     assert reply.status_code == 201, reply.text
+
+
+def test_a_label_spelt_two_ways_is_paired_by_its_position():
+    economy = Economy(10)
+    supply, use = map(grid, economy.tables(WORDS["en"], *labels(8)))
+    use[1][0], use[0][3] = "Crops", "Foodstuffs"
+    assert_read(read({"a 2021.csv": saved(supply), "b 2021.csv": saved(use)})[0], economy)

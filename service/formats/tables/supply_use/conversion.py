@@ -100,13 +100,9 @@ def _describe(pair: Pair, place: str, report: Report) -> None:
         report.leave_out(place, f"{listing([*dict.fromkeys(rest)], 40)}: totals, details, or no vector of a dataset.")
     if sums := [line.name for line in (*pair.products.sums, *pair.industries.sums)]:
         report.leave_out(place, f"{listing(sums, 40)}: each adds up other products or industries.")
-    if unknown := [
-        e.line.name
-        for e in pair.by_product.entries
-        if e.role not in FINAL_USES and not e.is_supply and e.role != "other_uses" and field_of(e.role) == "other_uses"
-    ]:
+    if unknown := [e.line.name for e in pair.by_product.entries if e.role != field_of(e.role) == "other_uses"]:
         message = f"The final uses {listing(unknown)} are kept as `other_uses`. Name them with `roles` to place them."
-        report.warn(Notice("other_uses", message))
+        report.warn(Notice("unknown_final_use", message))
     if pair.by_product.has(*VALUATION):
         message = (
             "The use table is not at basic prices, so flows and final uses include margins or taxes on products, and "

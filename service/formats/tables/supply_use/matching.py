@@ -66,8 +66,9 @@ def shared_rows(ours: View, theirs: View) -> dict[int, int]:
             continue
         pairs[one] = other
         taken.add(other)
-    for (start, first), (end, last) in pairwise(sorted(pairs.items())):
-        if end - start == last - first == 2 and first + 1 not in taken and not ours.rows[start + 1].is_plain:
+    for (start, first), (end, last) in pairwise([(-1, -1), *sorted(pairs.items())]):
+        is_between = end - start == last - first == 2 and first + 1 not in taken
+        if is_between and not (ours.rows[start + 1].is_plain or theirs.rows[first + 1].is_plain):
             pairs[start + 1] = first + 1
     return dict(sorted(pairs.items()))
 

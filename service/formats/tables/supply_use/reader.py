@@ -52,6 +52,11 @@ def _is_named(pair: Pair) -> bool:
     return _kinds(pair.use.block) == {"use"} and bool(_kinds(pair.supply.block) - {"use"})
 
 
+def _is_near(pair: Pair) -> bool:
+    """Near enough to be refused as supply and use tables that do not balance."""
+    return len(pair.gaps) == 2 and max(pair.gaps) < 0.25 and not pair.is_assumed
+
+
 def _by_year(blocks: Sequence[Block]) -> Years:
     """A block that names no year may complete any year."""
     groups = defaultdict(list)
@@ -59,7 +64,7 @@ def _by_year(blocks: Sequence[Block]) -> Years:
         groups[clues.stated_year(_texts(block))].append(block)
 
     def pairs_in(group: list[Block]) -> list[Pair]:
-        return [pair for pair in find_pairs(group) if pair.is_proved or _is_named(pair)]
+        return [pair for pair in find_pairs(group) if pair.is_proved or _is_named(pair) or _is_near(pair)]
 
     found: Years = {year: (group, pairs_in(group)) for year, group in groups.items()}
     for year, (group, pairs) in found.items():
@@ -88,11 +93,12 @@ def _recognises(sources: Sequence[Source], options: ImportOptions) -> bool:
     years = _search(sources, options).values()
     blocks = [block for group, _ in years for block in group]
     has_symmetric = any(_SYMMETRIC.search(folded(text)) for block in blocks for text in _texts(block))
-    if any(not (pair.is_assumed and has_symmetric) for _, pairs in years for pair in pairs):
+    pairs = [pair for _, pairs in years for pair in pairs if not (pair.is_assumed and has_symmetric)]
+    if any(pair.is_proved or _is_named(pair) for pair in pairs):
         return True
     kinds = [_kinds(block) for block in blocks]
     is_named = bool(kinds) and (all(kinds) or ({"use"} in kinds and ({"supply"} in kinds or {"make"} in kinds)))
-    return is_named and not any(map(is_symmetric, blocks))
+    return (is_named or bool(pairs)) and not any(map(is_symmetric, blocks))
 
 
 def _chosen(pairs: list[Pair], options: ImportOptions) -> Pair:
@@ -141,8 +147,9 @@ def _reading(
     blocks = [view.block for view in (pair.supply, pair.use, *pair.annexes)]
     place, sheet = f"{blocks[0].place} with {blocks[1].place}", blocks[1].sheet
     for block in blocks:
-        if block.sheet.widths and (filled := [line.index for line in block.rows if not line.blank]) and block.corner:
-            block.sheet.require_width(filled, block.columns[-1].index + 1)
+        if (widths := block.sheet.widths) and block.corner:
+            filled = [line.index for line in block.rows if not line.blank]
+            block.sheet.require_width(filled, max(block.columns[-1].index + 1, min(widths[row] for row in filled)))
     if year is None:
         cover = clues.cover_of(sheet, [page for source in sources for page in source.sheets])
         if (year := options.year or clues.stated_year([" ; ".join(cover)])) is None:
@@ -210,6 +217,7 @@ def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> 
                 if fault.code != "out_of_balance":
                     raise
                 faults[year] = fault
+                report.checks = [check for check in report.checks if check.year != year]
                 continue
             used |= {view.block.place for view in (pair.supply, pair.use, *pair.annexes)}
             for block in (block for block in blocks if block.place not in used):
