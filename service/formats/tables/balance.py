@@ -44,6 +44,8 @@ def subtotals(
     """
     totals, found = lines.sum(axis=1), dict[int, list[int]]()
     leaves = np.flatnonzero(lines.any(axis=1)).tolist()
+    sizes = np.abs(lines).sum(axis=1)
+    slack = np.minimum(0.05 * sizes, (1e-3 + 1e-6 * lines.shape[1]) * sizes + rounding * lines.shape[1])
     idle, step = 0, -1
     while idle < 2:
         idle += 1
@@ -51,9 +53,7 @@ def subtotals(
             at = leaves.index(line)
             near = leaves[at + 1 :] if step > 0 else leaves[:at][::-1]
             gaps = np.abs(totals[near].cumsum() - totals[line])
-            for end in np.argsort(gaps, kind="stable")[:4]:
-                if gaps[end] > 0.05 * np.abs(lines[line]).sum():
-                    break
+            for end in sorted(np.flatnonzero(gaps <= slack[line]).tolist(), key=gaps.__getitem__)[:4]:
                 parts = sorted(near[: end + 1])
                 if agree(lines[parts].sum(axis=0), lines[line], rounding) and may_sum(line, parts):
                     found[line], idle = parts, 0

@@ -251,7 +251,7 @@ class _Finder:
     def _title(self, above: range, first: int, span: range, columns: list[int]) -> Iterator[str]:
         headings = set(columns[1:])
         for row in above:
-            is_full = row >= first and 2 * self.filled[row, columns].sum() > len(columns)
+            is_full = row >= first and self.filled[row, columns].sum() > min(len(columns) / 2, 3)
             for column in span:
                 text = label(self.cells[row][column])
                 is_name = row >= first - 1 and column in headings and word_role(text)

@@ -99,7 +99,7 @@ def cover_of(sheet: Sheet, sheets: Sequence[Sheet]) -> list[str]:
 def stated(sheet: Sheet, rows: range, key: str) -> str | None:
     """The text after `key`, as in "Unit: EUR" in one cell or two."""
     for row in rows:
-        first, second, *_ = [*(str(cell) for cell in sheet.rows[row] if cell != ""), "", ""]
+        first, second, *_ = [*(str(cell) for cell in sheet.rows[row][:10] if cell != ""), "", ""]
         name, _, rest = first.partition(":")
         if words_of(name) in (key, key + "s") and (rest.strip() or second):
             return rest.strip() or second
@@ -132,7 +132,10 @@ def year_of(sheet: Sheet, title: Sequence[str], cover: Sequence[str], option: in
     first = [where for where in ("the sheet's name", "the title") if where in clues] or list(clues)[:1]
     years = set.intersection(*(clues[where] for where in first)) if first else set()
     named = clues.get("the file's name", set())
-    if len(years) > 1 and not any(re.search(rf"{YEAR}[-–/]\d\d(?!\d)", texts[where]) for where in first):
+    if len(years) == 2 and f"{min(years)}-{max(years) % 100:02}" in re.sub("[–/]", "-", texts[first[0]]):
+        years = years & {option} or {min(years)}
+        report.recognise(sheet.title, "A financial year counts as its first year, unless `year` names its second.")
+    elif len(years) > 1:
         years = years & named
     if len(years) == 1:
         report.recognise(sheet.title, f"The year is taken from {' and '.join(first)}.")

@@ -37,22 +37,22 @@ _CODES = {
     "wages": r"d1|labr|v001(00)?",
     "salaries": r"d11",
     "contributions": r"d12",
-    "net_taxes": r"d21|d31|d21[-xm]d?31|txs(imp|int)fnl|txsp",
+    "net_taxes": r"d21|d31|d21[-xm]d?31|txs(imp|int)fnl|txsp|nit",
     "component": r"d29|d39|d29[-xm]d?39|p51c|k1|b1n|b[23][gn]|b2a3[gn]|b2[gn]\+?b3[gn]|otxs|cfc|[gn]ops|v00[23](00)?",
     "margins": r"ottm|intttm",
     "imports": r"p7([12]|s2[12]?|[bdu]\d)?|impo?|impother|f050(00)?|mcif|madj",
-    "household": r"p31?s1[45]|hfce|npishs?|cons(h|np)|f010(00)?",
-    "government": r"p3[12]?s13|ggfc|consg|f(06|07|10)c(00)?",
+    "household": r"p31?s1[45]|hfce|pfce|npishs?|cons(h|np)|f010(00)?",
+    "government": r"p3[12]?s13|ggfc|gfce|consg|f(06|07|10)c(00)?",
     "consumption": r"p3(s1)?",
     "gfcf": r"p51g?|p51g?\+p53|gfcf|f(02|06|07|10)[senri](00)?|f020",
-    "inventories": r"p5[23m]|p52\+?p53|invnt|inven|f030(00)?",
+    "inventories": r"p5[23m]|p52\+?p53|invnt|cis|inven|f030(00)?",
     "capital_formation": r"p5",
     "exports": r"p6[12]?(s2[12]?|[bdu]\d|eu|rw)?|expo?|f040(00)?",
     "abroad": r"opres|consabr|dpabr|purr",
     "visitors": r"opnres|consnonres|purnr",
     "adjustment": r"expadj|ciffob",
-    "intermediate": r"p2(adj|pp)?|ttlintfnl|iifob",
-    "final_total": r"tfu",
+    "intermediate": r"p2(adj|pp)?|ttlintfnl|iifob|iiuse",
+    "final_total": r"tfu(se)?",
     "supply": r"tu|ts(bp|pp)",
     "total": r"cpatotal",
 }
@@ -100,8 +100,8 @@ _WORDS = (
     ("net_taxes", rf"{_LEVY}.*(produ\w+ (and|y|et|e) .*{_IMPORT}|goods and services|bienes y servicios)"),
     (
         "duties",
-        rf"{_LEVY}.*{_IMPORT}|{_IMPORT}\w* {_LEVY}|\bdut(y|ies)\b|tariffs|arancel|droits de douane|\bzolle|関税|"
-        r"輸入品商品税|관세",
+        rf"{_LEVY}.*{_IMPORT}|{_IMPORT}\w* {_LEVY}|\bdut(y|ies)\b|tariffs|arancel|droits de douane|\bzolle|\btull\b|"
+        r"関税|輸入品商品税|관세",
     ),
     (
         "net_taxes",
@@ -137,8 +137,8 @@ _WORDS = (
     ),
     (
         "other_uses",
-        r"other (final )?uses|net exports|exports (less|minus)|consum\w* .*and .*invest|discrepanc|\berrors?\b|误差|"
-        r"净出口",
+        r"other (final )?uses|net exports|export\w* net\w*|nettoexport|aussenbeitrag|exports (less|minus)|"
+        r"consum\w* .*and .*invest|discrepanc|\berrors?\b|误差|净出口",
     ),
     ("exports", r"export\w* .*import\w*"),
     ("imports", rf"{_IMPORT}\w*( of goods and services)?"),
@@ -225,6 +225,8 @@ _FILLER = re.compile(
     r"bruto|tvorba|hrubeho|kapitalu|zmena|stavu|a|platy|instituci|instituce|ciste"
 )
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "đ": "d", "ı": "i"})
+# A heading and a name in one cell, as in "Value added: wages".
+_HEADED = re.compile(r"([^/:|]+)(?:/|[:|] ?)(\S.*)")
 _ASIDE = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
 
@@ -291,6 +293,8 @@ def role_of(names: Sequence[str], over: Sequence[str] = ()) -> str | None:
 
     Words come before codes, since an office may number its own rows P1, P2 and so on.
     """
+    if names and (split := _HEADED.fullmatch(names[0])) and plain_role(split[1]) in ("value_added", "final_total"):
+        names, over = [split[2], *names[1:]], [*over, split[1]]
     own = [word_role(name) for name in reversed(names)]
     shared = [word_role(name) for name in reversed(over)]
     pieces = (piece for name in names for piece in (name, re.split(r"[: ]", name)[0], *re.findall(r"\((.+?)\)", name)))

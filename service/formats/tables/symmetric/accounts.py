@@ -321,7 +321,8 @@ def _with_output(grid: Grid, rows: list[Entry], columns: list[Entry], output: En
         # Costs that fall short, as where taxes are not shown, still come much nearer with imported inputs.
         imports = [entry for entry in spent.counted if entry.role == "imports"]
         taken.update(e for e in imports if 2 * spent.gap < gap_between(spent.total - e.vector, output.vector))
-    sold = uses(grid, [row for row in rows if row not in taken], columns, output.vector)
+    others = [column for column in columns if column is output or column not in taken]
+    sold = uses(grid, [row for row in rows if row not in taken], others, output.vector)
     unsure = [e for e in sold.counted if e.is_row and e.role == "imports" and not e.line.given and e.vector.any()]
     if unsure and output.role != "output" and not any(entry.role == "supply" for entry in (*rows, *columns)):
         raise _doubt("missing_output", grid.place, f"names no output, and {_titles(unsure)} may or may not be in it")
@@ -345,6 +346,7 @@ def _outputs(grid: Grid, rows: list[Entry], columns: list[Entry]) -> Iterator[li
     if given := [entry for entry in named if entry.line.given]:
         yield given
         return
+    named = [entry for entry in named if entry.vector.sum() > grid.flows.sum()] or named
     yield sorted(named, key=lambda entry: not entry.line.is_plain)
     if not any(entry.line.is_plain for entry in named):
         least = 1.02 * grid.flows.sum()
@@ -418,6 +420,7 @@ def imported_uses(grid: Grid, report: Report) -> dict[str, Array]:
     """The final uses in a matrix of imports, which must add up to its own totals, if it has any."""
     entries = entries_of(grid, False)
     totals = [e for e in entries if e.role in ("imports", "total", "supply", "output") and e.vector.any()]
+    totals = [] if any(entry.is_sum for entry in totals) else totals
     columns = [entry for entry in entries if entry.role not in ("imports", "output")]
     sides = [uses(grid, [], columns, np.sign(e.vector.sum()) * e.vector) for e in totals] or [
         uses(grid, [], columns, None)

@@ -123,9 +123,9 @@ class Candidate:
     def is_table(self) -> bool:
         return self.is_ours or looks_like_a_table(self.block)
 
-    def like(self, model: Grid) -> Grid | None:
+    def like(self, model: Grid, part: "Candidate | None" = None) -> Grid | None:
         with suppress(InputError):
-            return grid_like(self.block, model)
+            return grid_like((part and joined(self.block, part.block)) or self.block, model)
         return None
 
     def read(self, others: Sequence["Candidate"]) -> None:
@@ -157,11 +157,11 @@ class Candidate:
                     ]
                     if grids and (found := _best(block.place, grids)).costs.closes:
                         self.accounts = found
+                if parts and (pair := joined(block, other.block)):
+                    self._take(pair, [other])
                 if more := joined(whole, other.block):
                     whole, parts = more, [*parts, other]
                     self._take(whole, parts)
-                    if len(parts) > 1 and (pair := joined(block, other.block)):
-                        self._take(pair, [other])
 
     def _take(self, block: Block, parts: list["Candidate"]) -> None:
         with suppress(InputError):

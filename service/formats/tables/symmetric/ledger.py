@@ -155,7 +155,9 @@ def costs(grid: Grid, rows: Sequence[Entry], columns: Sequence[Entry], output: E
     beside = (
         [] if any(row.role in earned for row in rows) else [c for c in columns if c.role in earned and c.line.is_plain]
     )
-    beside += [column for column in columns if beside and column.role in (*LEVIES, IMPORTED_INPUTS, TAXES_ON_INPUTS)]
+    beside += [
+        column for column in columns if beside and column.role in (None, *LEVIES, IMPORTED_INPUTS, TAXES_ON_INPUTS)
+    ]
     entries = [entry for entry in (*rows, *beside) if entry is not output]
     wholes = [entry for entry in entries if entry.role == "value_added" and entry.vector.any()]
     wholes.sort(
@@ -212,7 +214,11 @@ def uses(grid: Grid, rows: Sequence[Entry], columns: Sequence[Entry], output: Ar
         or (not has_buyers and row.role in (*FINAL_USES, "other_uses") and row.line.is_plain)
     ]
     last_use = max((column.order for column in columns if column.role in BUYERS), default=-1)
-    totals = [c.order for c in columns if c.role in ("output", "total", "supply") and c.order > max(last_use, 0)]
+    totals = [
+        c.order
+        for c in columns
+        if c.role in ("output", "total", "supply", "value_added") and c.order > max(last_use, 0)
+    ]
 
     def first(entry: Entry) -> _Signs:
         role, deducted = entry.role, -1 if entry.vector.sum() >= 0 else 1
@@ -231,6 +237,6 @@ def uses(grid: Grid, rows: Sequence[Entry], columns: Sequence[Entry], output: Ar
             return int(role == "final_total" and not has_buyers), (0, 1)
         if role in BUYERS - {"abroad", "visitors"}:
             return 1, () if entry.line.given else (0, 1)
-        return int(entry.order < min(totals, default=len(columns))), _ANY
+        return int(entry.order < min(totals, default=np.inf)), _ANY
 
     return _side([*columns, *under], first, grid.flows.sum(axis=1), output, grid.rounding)

@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 
+from service.arrays import Array
 from service.formats.files.sheets import folded
 from service.formats.tables.blocks import Block, Line
 from service.formats.tables.vocabulary import BUYERS, code_role, loose_key, plain_role, shape
@@ -61,6 +62,11 @@ def names_no_sector(text: str, others: Sequence[str]) -> bool:
     )
 
 
+def _has_stray_text(values: Array) -> bool:
+    """A column of text alone holds no figures, and does no harm."""
+    return bool((np.isnan(values).any(axis=0) & ~np.isnan(values).all(axis=0)).any())
+
+
 def joined(block: Block, part: Block) -> Block | None:
     """The block with a part that has its rows and more columns, or its columns and more rows."""
     for beside, along, across in ((True, "rows", "columns"), (False, "columns", "rows")):
@@ -68,7 +74,7 @@ def joined(block: Block, part: Block) -> Block | None:
         if 2 * len(pairs := matched(ours, theirs)) <= max(len(ours), len(theirs)):
             continue
         old, new = getattr(block, across), getattr(part, across)
-        if 2 * len(matched(old, new)) > max(len(new), 2) or np.isnan(part.values).any():
+        if 2 * len(matched(old, new)) > max(len(new), 2) or _has_stray_text(part.values if beside else part.values.T):
             return None
         depth = max(len(old[0].cells), len(new[0].cells))
         lines = tuple(replace(line, cells=(*line.cells, *[""] * (depth - len(line.cells)))) for line in (*old, *new))

@@ -23,7 +23,7 @@ from service.formats.tables.symmetric.candidates import BESIDE_FLOWS, Candidate,
 from service.formats.tables.symmetric.grid import Grid
 from service.formats.tables.symmetric.squares import named_squares
 from service.formats.tables.symmetric.workbook import about, own_block, own_table
-from service.formats.tables.vocabulary import IMPORTED_INPUTS, words_of
+from service.formats.tables.vocabulary import BUYERS, IMPORTED_INPUTS, words_of
 
 _PURCHASERS = re.compile(r"purchaser|acquisition|adquisicion|comprador|acquisto|anschaffungs|kupni|aankoop|購入者")
 
@@ -35,6 +35,7 @@ class _Choice:
     main: Candidate
     accounts: Accounts
     imports: Grid | None = None
+    import_parts: Sequence[Candidate] = ()
 
     @property
     def is_domestic(self) -> bool:
@@ -53,19 +54,32 @@ class _Choice:
         )
 
 
-def _imports_for(choice: _Choice, others: Sequence[Candidate]) -> Grid | None:
-    """The matrix whose columns add up to the imported inputs or, where those are not given, the one called imports."""
-    grid, inputs = choice.accounts.grid, choice.accounts.vectors.get(IMPORTED_INPUTS)
-    grids = [
-        like
-        for other in others
-        if (other.kind == "imports" or inputs is not None) and other is not choice.main and (like := other.like(grid))
-    ]
-    if grid.imported or inputs is None:
-        return grid.imported or (grids[0] if len(grids) == 1 else None)
-    gaps = {like: gap_between(like.flows.sum(axis=0), inputs) for like in grids}
-    near = [like for like in grids if gaps[like] < 0.01 or agree(like.flows.sum(axis=0), inputs, like.rounding)]
-    return min(near, key=gaps.__getitem__, default=None)
+def _imports_for(choice: _Choice, others: Sequence[Candidate]) -> tuple[Grid | None, list[Candidate]]:
+    """The matrix whose columns add up to the imported inputs or, where those are not given, the one called imports.
+
+    Where the domestic table has final uses, it needs its own, which may lie in the block after it.
+    """
+    accounts = choice.accounts
+    grid, inputs = accounts.grid, accounts.vectors.get(IMPORTED_INPUTS)
+    if grid.imported:
+        return grid.imported, []
+    found = []
+    for other, after in zip(others, [*others[1:], None], strict=True):
+        if other is choice.main or not (like := other.like(grid)):
+            continue
+        bought = like.flows.sum(axis=0)
+        gap = float(other.kind != "imports") if inputs is None else gap_between(bought, inputs)
+        if gap < 0.01 or (inputs is not None and agree(bought, inputs, like.rounding)):
+            parts = [other]
+            if accounts.has_uses and not _has_uses(like) and after and after not in choice.main.parts:
+                like, parts = other.like(grid, after) or like, [other, after]
+            if _has_uses(like) or not accounts.has_uses:
+                found.append((gap, like, parts))
+    return min(found, key=lambda each: each[0])[1:] if found else (None, [])
+
+
+def _has_uses(grid: Grid) -> bool:
+    return any(line.role in (*BUYERS, "final_total") for line in grid.columns)
 
 
 def _one_of(tied: Sequence[_Choice], others: Sequence[Candidate], year: int, report: Report) -> _Choice:
@@ -94,7 +108,7 @@ def _chosen(year: int, found: Sequence[Candidate], options: ImportOptions, repor
     choices = [_Choice(candidate, candidate.accounts) for candidate in found if candidate.accounts]
     for choice in choices:
         if choice.is_domestic and options.flow == "total":
-            choice.imports = _imports_for(choice, found)
+            choice.imports, choice.import_parts = _imports_for(choice, found)
     best = max(choice.rank(options.flow) for choice in choices)
     tied = [choice for choice in choices if choice.rank(options.flow) == best]
     choice = tied[0] if len(tied) == 1 else _one_of(tied, found, year, report)
@@ -154,12 +168,15 @@ def _reading(year: int, found: Sequence[Candidate], options: ImportOptions, repo
         main, grid, is_domestic = choice.main, choice.accounts.grid, choice.is_domestic
         how = "name" if grid.by_name else "position, as the sums confirm"
         report.recognise(grid.place, f"A matrix of {grid.size} sectors, whose rows and columns are matched by {how}.")
-        table, used = choice.accounts.table(year, report), [part.block.place for part in main.parts]
+        table, used = (
+            choice.accounts.table(year, report),
+            [part.block.place for part in (*main.parts, *choice.import_parts)],
+        )
         for place in used:
             report.recognise(place, "A further part of the table, which balances with it.")
         _check_last_line(main, grid, year, report)
         if choice.imports:
-            table, used = _with_imports(table, choice.imports, report), [*used, choice.imports.place]
+            table = _with_imports(table, choice.imports, report)
         elif is_domestic and options.flow == "total":
             report.warn(
                 Notice("domestic_flows", "The flows leave out imported inputs, so the dataset's `flow` is domestic.")
@@ -245,8 +262,10 @@ def _read(sources: Sequence[Source], options: ImportOptions, report: Report) -> 
                 for o in (*found[at + 1 :], *found[:at])
                 if o.year in (candidate.year, None) and o.kind != "coefficients"
             ]
-            is_proven = any(other.accounts and other.accounts.proof == 2 for other in others)
-            is_aside = candidate.kind == "coefficients" or (is_proven and not any(named_squares(block)))
+            # Joining parts is slow, and beside a proven table only another sheet's matrix can be a better one.
+            proven = {other.block.sheet for other in others if other.accounts and other.accounts.proof == 2}
+            is_rival = block.sheet not in proven and any(named_squares(block))
+            is_aside = candidate.kind == "coefficients" or (proven and not is_rival)
             candidate.read(() if is_aside else others[:12])
             if candidate.kind in ("coefficients", "imports") and candidate.accounts:
                 is_named = candidate.accounts.output.role == "output" and candidate.kind == "imports"

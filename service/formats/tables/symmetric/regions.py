@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, permutations
+from itertools import accumulate, groupby, permutations
 
 from service.errors import InputError, listing
 from service.formats.tables.blocks import Line
@@ -37,6 +37,9 @@ def _regions(lines: Sequence[Line], are_columns: bool) -> set[str]:
         common = {sector for sector, count in counts.items() if count > 1}
         regions = {region for region, own in sectors.items() if len(own & common) >= max(2, 0.6 * len(common))}
         if len(regions) < 2 or 2 * sum(len(sectors[region] & common) for region in regions) < len(lines):
+            continue
+        # With cells of their own the two can be swapped. It is the region that stays the same from line to line.
+        if apart and len(list(groupby(region for region, _ in labels))) > 0.6 * len(labels):
             continue
         # Goods 1 and Services 1 may be sectors. Regions have codes, or final uses of their own.
         coded = all(re.fullmatch(r"[A-Z]{2,3}\d?", region) for region in regions)

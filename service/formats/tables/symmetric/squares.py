@@ -65,11 +65,17 @@ def _sectors(block: Block, lines: Sequence[Line], paired: int) -> tuple[Sector, 
 
 
 def grid_of(block: Block, pairs: Pairs, level: int = 0, skipped: Sequence[int] = ()) -> Grid:
-    """`pairs` gives each sector's row its column. Text is forgiven only in lines that no vector is read from."""
+    """`pairs` gives each sector's row its column. A line with no number at all is not available.
+
+    Other text is forgiven only in lines that no vector is read from.
+    """
     sheet, inner = block.sheet, (list(pairs), list(pairs.values()))
     rows, columns = (
-        [at for at, line in enumerate(lines) if at not in taken and not line.blank]
-        for lines, taken in ((block.rows, {*inner[0], *skipped}), (block.columns, set(inner[1])))
+        [at for at, line in enumerate(lines) if at not in taken and not line.blank and not unknown[at].all()]
+        for lines, taken, unknown in (
+            (block.rows, {*inner[0], *skipped}, np.isnan(block.values[:, inner[1]])),
+            (block.columns, set(inner[1]), np.isnan(block.values[inner[0]].T)),
+        )
     )
     if sheet.widths:
         header = sheet.widths[: block.rows[0].index]
