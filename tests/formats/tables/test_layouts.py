@@ -191,7 +191,7 @@ def test_roles_settle_it(doubt, roles):
 def test_range_and_roles_over_http(client):
     sheet = [*DOUBTS["unknown imports"][0], [], *table(2 * TOTAL, [], [("Output", 2 * OUTPUT)])]
     answer = upload(client, files(sheet), range="A2:S17", roles=["imports=Xyz", "other_uses=gfcf"])
-    (stored,) = client.get(answer.headers["location"] + "/tables").json()["items"]
+    stored = client.get(answer.headers["location"] + "/tables/2019").json()
     assert stored["imports"] == pytest.approx(IMPORTS)
     assert stored["other_uses"] == pytest.approx(TOTAL[:, N + 2])
 

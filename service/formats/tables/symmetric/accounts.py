@@ -72,7 +72,9 @@ class Accounts:
     @property
     def is_domestic(self) -> bool:
         """Imported inputs are a row of their own, or what its costs lack."""
-        falls_short = self.has_costs and self.costs.total.sum() < 0.95 * self.output.vector.sum()
+        # Taxes on inputs that are not shown explain a few percent.
+        least = 0.99 if self.holds(TAXES_ON_INPUTS) else 0.95
+        falls_short = self.has_costs and self.costs.total.sum() < least * self.output.vector.sum()
         return (self.holds(IMPORTED_INPUTS) and not self.holds("imports")) or (self.lacks_imports and falls_short)
 
     def table(self, year: int, report: Report) -> Table:
