@@ -271,12 +271,15 @@ def _require_output(accounts: Accounts) -> None:
     if accounts.proof == 2 or output.is_plain_output:
         return
     if spent.closes:
-        is_proven = not accounts.has_uses and output.order >= 0 and (output.role is not None or grid.size > 2)
+        is_proven = output.role is not None or (output.order >= 0 and grid.size > 2 and not accounts.has_uses)
     else:
         # The total uses in a matrix of imports add up too, but cover no costs.
         covers = np.maximum(grid.flows.sum(axis=0) - output.vector, 0).sum() < 0.01 * output.vector.sum()
         stops = any(entry.is_row and entry.role == "intermediate" for entry in accounts.entries)
-        is_proven = sold.closes and not accounts.has_costs and output.role is not None and covers and not stops
+        across = (entry.vector for entry in accounts.entries if entry.is_row != output.is_row)
+        is_twice = not accounts.holds("imports") and any(agree(v, output.vector, grid.rounding) for v in across)
+        is_reached = sold.closes and not accounts.has_costs and not stops
+        is_proven = output.role is not None and covers and (is_twice or is_reached)
     if not is_proven:
         raise _doubt("missing_output", grid.place, "has no line of output that balances it, or is cut short")
 
@@ -298,7 +301,7 @@ def _require_certainty(accounts: Accounts) -> None:
     """An identity may fail, with a warning, only where every line that it takes is plainly named."""
     output, spent, sold = accounts.output, accounts.costs, accounts.uses
     # A total that the uses do not reach, or costs well above output, show that lines are not what they seem.
-    totals = [e for e in sold.signs if e.role in ("total", "supply") and e is not output and accounts.has_uses]
+    totals = [e for e in sold.signs if e.role in ("total", "supply") and accounts.has_uses]
     exceeds = np.maximum(spent.total - output.vector, 0).sum() > 0.1 * output.vector.sum() and not output.line.given
     for side, what, is_there, odd in (
         (spent, "value added", accounts.has_costs, spent.counted if exceeds and accounts.has_costs else []),
@@ -318,13 +321,13 @@ def _require_certainty(accounts: Accounts) -> None:
 def _with_output(grid: Grid, rows: list[Entry], columns: list[Entry], output: Entry) -> Accounts:
     spent = costs(grid, rows, columns, output if output.order >= 0 else None)
     kept = _kept_costs(grid, spent, output)
-    taken = {output, *(spent.counted if spent.closes else ())}
+    copies = [c for c in columns if c.role in (None, *TOTALS) and agree(c.vector, output.vector, grid.rounding)]
+    taken = {output, *copies, *(spent.counted if spent.closes else ())}
     if not spent.closes and any(entry.role == "value_added" for entry in spent.counted):
         # Costs that fall short, as where taxes are not shown, still come much nearer with imported inputs.
         imports = [entry for entry in spent.counted if entry.role == "imports"]
         taken.update(e for e in imports if 2 * spent.gap < gap_between(spent.total - e.vector, output.vector))
-    others = [column for column in columns if column is output or column not in taken]
-    sold = uses(grid, [row for row in rows if row not in taken], others, output.vector)
+    sold = uses(grid, rows, columns, output.vector, taken)
     unsure = [e for e in sold.counted if e.is_row and e.role == "imports" and not e.line.given and e.vector.any()]
     if unsure and output.role != "output" and not any(entry.role == "supply" for entry in (*rows, *columns)):
         raise _doubt("missing_output", grid.place, f"names no output, and {_titles(unsure)} may or may not be in it")

@@ -203,8 +203,10 @@ def costs(grid: Grid, rows: Sequence[Entry], columns: Sequence[Entry], output: E
     return _side(entries, first, grid.flows.sum(axis=0), output.vector if output else None, grid.rounding)
 
 
-def uses(grid: Grid, rows: Sequence[Entry], columns: Sequence[Entry], output: Array | None) -> Side:
-    """Imports and taxes by product may lie in `rows`. Final uses lie there only in a table with none beside it."""
+def uses(
+    grid: Grid, rows: Sequence[Entry], columns: Sequence[Entry], output: Array | None, taken: Collection[Entry] = ()
+) -> Side:
+    """Of the lines not yet `taken`. Imports and taxes by product may be rows, and so may uses if no column is one."""
     has_buyers = any(column.role in BUYERS for column in columns)
     has_imports = any(column.role == "imports" and column.vector.any() for column in columns)
     under = [
@@ -239,4 +241,10 @@ def uses(grid: Grid, rows: Sequence[Entry], columns: Sequence[Entry], output: Ar
             return 1, () if entry.line.given else (0, 1)
         return int(entry.order < min(totals, default=np.inf)), _ANY
 
-    return _side([*columns, *under], first, grid.flows.sum(axis=1), output, grid.rounding)
+    return _side(
+        [entry for entry in (*columns, *under) if entry not in taken],
+        first,
+        grid.flows.sum(axis=1),
+        output,
+        grid.rounding,
+    )

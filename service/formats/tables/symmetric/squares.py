@@ -162,7 +162,8 @@ def named_squares(block: Block) -> Iterator[tuple[int, Pairs]]:
         while kept and _follows_sectors(block, max(kept), kept):
             del kept[max(kept)]
         # A few chance matches in a large sheet of numbers are no matrix.
-        if len(kept) > 1 and (3 * len(kept) >= len(block.columns) or not all(map(is_number, names))):
+        numbered = sum(any(map(is_number, line.names)) for line in block.columns)
+        if len(kept) > 1 and (3 * len(kept) >= numbered or not all(map(is_number, names))):
             yield level, dict(sorted(kept.items()))
 
 
