@@ -61,6 +61,13 @@ class Accounts:
     def has_uses(self) -> bool:
         return any(entry.vector.any() and entry.role not in ("imports", *LEVIES) for entry in self.uses.counted)
 
+    @property
+    def imports_in_all(self) -> float:
+        """What the rows of imported inputs hold under sectors and final uses. NaN if they stop at the sectors."""
+        rows = [entry for entry, role, _ in self.kept if role == IMPORTED_INPUTS and entry.is_row]
+        final = sum(row.corner[use.order] for row in rows for use in self.uses.counted if not use.is_row)
+        return float(final + sum(row.vector.sum() for row in rows)) if final else np.nan
+
     def holds(self, field: str) -> bool:
         return any(field_of(role) == field and vector.any() for _, role, vector in self.kept)
 
@@ -148,43 +155,28 @@ def _titles(entries: Sequence[Entry]) -> str:
     return listing([f"{entry.title[0].lower()}{entry.title[1:]}" for entry in entries], 6)
 
 
+def _unpaired(entry: Entry) -> InputError:
+    fault = f"looks like a sector, but no {'column' if entry.is_row else 'row'} goes with it"
+    return _doubt("not_square", f"{entry.line.place}: {entry.line.name!r:.80}", fault)
+
+
 def _require_square(grid: Grid, rows: Sequence[Entry], columns: Sequence[Entry], output: Entry | None) -> None:
     """A line of no plain meaning that has what only a sector has, or is coded as they are, has lost its partner."""
+    shapes, has_costs = set(map(shape, grid.codes)) - {None}, any(row.role in _EARNED for row in rows)
     for entries, others, sectors in ((rows, columns, grid.sellers), (columns, rows, grid.buyers)):
-        keys = {loose_key(text) for line in sectors for text in line.names}
-        shapes, span = set(map(shape, grid.codes)) - {None}, [line.index for line in sectors]
-        for entry in entries:
-            if (
-                entry.line.is_plain
-                or entry.is_sum
-                or entry.role in (*TOTALS, "output")
-                or entry is output
-                or not entry.vector.any()
-            ):
-                continue
-            line, is_unknown = entry.line, entry.role is None
-            across = {other.role for other in others if entry.corner[other.order] and not other.is_sum}
+        keys, span = {loose_key(text) for line in sectors for text in line.names}, [line.index for line in sectors]
+        for entry in (e for e in entries if e.vector.any() and not e.is_sum and e is not output):
+            line, across = entry.line, {other.role for other in others if entry.corner[other.order]}
+            if not (entry.is_row or line.is_plain or entry.role in TOTALS) and across & {"value_added", "wages"}:
+                raise _unpaired(entry)
+            if entry.role is None and line.names and keys.issuperset(map(loose_key, line.names)):
+                raise _doubt("repeated_sector", f"{line.place}: {line.name!r:.60}", "is there twice")
             is_coded = len(line.names) == 1 and shape(line.name) in shapes and not line.name.isdecimal()
             is_among = line.place.startswith(sectors[0].place.rpartition(", ")[0]) and min(span) < line.index < max(
                 span
             )
-            earns = (
-                not entry.is_row
-                and across & {"value_added", "wages"}
-                and entry.role not in BUYERS - {"household", "government"}
-            )
-            if is_unknown and line.names and keys.issuperset(map(loose_key, line.names)):
-                raise _doubt("repeated_sector", f"{line.place}: {line.name!r:.60}", "is there twice")
-            if earns or (
-                is_unknown
-                and (
-                    is_coded
-                    or is_among
-                    or ("output" in across and entry.is_row and not any(r.role in _EARNED for r in rows))
-                )
-            ):
-                fault = f"looks like a sector, but no {'column' if entry.is_row else 'row'} goes with it"
-                raise _doubt("not_square", f"{line.place}: {line.name!r:.80}", fault)
+            if entry.role is None and (is_coded or is_among or ("output" in across and entry.is_row and not has_costs)):
+                raise _unpaired(entry)
 
 
 def _kept_costs(grid: Grid, side: Side, output: Entry) -> _Kept:
@@ -208,6 +200,8 @@ def _kept_costs(grid: Grid, side: Side, output: Entry) -> _Kept:
         elif entry.role not in _OTHER_INPUTS and vector.any():
             unknown.append(entry)
     size = sum(np.abs(entry.vector).sum() for entry in unknown) / np.abs(output.vector).sum()
+    if len(counted) > 1 and size > 0.001 and unknown[0].order == 0 and unknown[0].is_row and has_whole:
+        raise _doubt("doubtful_value_added", grid.place, f"has {_titles(unknown[:1])}, which may be a sector or a cost")
     # One row that closes the columns on its own is all the primary inputs, whatever it is called.
     if len(counted) > 1 and size > (0.05 if has_whole else 0.001):
         fault = f"has costs that may be value added, imports or taxes: {_titles(unknown)}"
@@ -278,7 +272,9 @@ def _require_output(accounts: Accounts) -> None:
         stops = any(entry.is_row and entry.role == "intermediate" for entry in accounts.entries)
         across = (entry.vector for entry in accounts.entries if entry.is_row != output.is_row)
         is_twice = not accounts.holds("imports") and any(agree(v, output.vector, grid.rounding) for v in across)
-        is_reached = sold.closes and not accounts.has_costs and not stops
+        is_plain = all(entry.line.is_plain for entry in sold.counted)
+        is_supply = output.role == "supply" and accounts.holds("exports")
+        is_reached = sold.closes and is_plain and not (accounts.has_costs or stops or is_supply)
         is_proven = output.role is not None and covers and (is_twice or is_reached)
     if not is_proven:
         raise _doubt("missing_output", grid.place, "has no line of output that balances it, or is cut short")

@@ -177,6 +177,8 @@ def _reading(year: int, found: Sequence[Candidate], options: ImportOptions, repo
         _check_last_line(main, grid, year, report)
         if choice.imports:
             table = _with_imports(table, choice.imports, report)
+            identity, imported = "the matrix of imports = the row of imports", table.arrays()["imports"].sum()
+            report.compare(year, identity, imported, choice.accounts.imports_in_all, None, grid.size * grid.rounding)
         elif is_domestic and options.flow == "total":
             report.warn(
                 Notice("domestic_flows", "The flows leave out imported inputs, so the dataset's `flow` is domestic.")
