@@ -1,7 +1,7 @@
 """Supply (or make) and use tables: which blocks hold them, for which years, and which of several to read."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from weakref import WeakKeyDictionary
@@ -66,7 +66,13 @@ def _by_year(blocks: Sequence[Block]) -> Years:
     def pairs_in(group: list[Block]) -> list[Pair]:
         return [pair for pair in find_pairs(group) if pair.is_proved or _is_named(pair) or _is_near(pair)]
 
-    found: Years = {year: (group, pairs_in(group)) for year, group in groups.items()}
+    found: Years = {}
+    searched = Counter[tuple[tuple[int, int], ...]]()
+    for year, group in groups.items():
+        # Years that are laid out as two which held no pair hold none either, as in a workbook of symmetric tables.
+        searched[layout := tuple((len(block.rows), len(block.columns)) for block in group)] += 1
+        is_barren = searched[layout] > 2 and not any(pairs for _, pairs in found.values())
+        found[year] = (group, [] if is_barren else pairs_in(group))
     for year, (group, pairs) in found.items():
         if year and None in groups and not any(max(pair.gaps, default=1.0) <= DOUBT for pair in pairs):
             more = pairs_in(group + groups[None])
