@@ -80,10 +80,16 @@ def _by_year(blocks: Sequence[Block]) -> Years:
     return found
 
 
+def _is_series(block: Block) -> bool:
+    """Its columns are a run of years, so they are no industries."""
+    years = {int(name) for line in block.columns for name in line.names if re.fullmatch(clues.YEAR, name)}
+    return len(years) > 0.8 * len(block.columns) and max(years) - min(years) < 2 * len(years) > 4
+
+
 def _search(sources: Sequence[Source], options: ImportOptions) -> Years:
     def blocks_in(sheet: Sheet) -> list[Block]:
         long = [with_roles(block, options.roles) for block in long_blocks(sheet, options.geo)]
-        return long or blocks_of(sheet, options)
+        return long or [block for block in blocks_of(sheet, options) if not _is_series(block)]
 
     key = ([source.name for source in sources], options.geo, options.range, options.roles)
     if sources[0] not in _SEARCHES or _SEARCHES[sources[0]][0] != key:
