@@ -15,7 +15,7 @@ YEAR = r"(?:19\d\d|20\d\d|2100)"
 _STANDARDS = (
     r"esa|sna|sec|scn|esvg|ens|cpa|nace|isic|naics|scian|sic|anzsic|sni|spin|sbi|wz|cnae|ciiu|ateco|naf|pkd|pkwiu|tol|"
     r"prices of|base|base year|ano base|basis|benchmark|referencia|revision|revisie|revision estadistica|cenach roku|"
-    r"ceny roku|precios de|precios constantes de|prix de|copyright|©"
+    r"ceny roku|precios de|precios constantes de|prix de|copyright|©|ocpa|onace|teaor|caen|окпд|оквэд|chained"
 )
 _MONTHS = r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 # Years that are not the table's. Between two years, "edition" may belong to either, so it explains neither away.
@@ -57,7 +57,9 @@ _PRICES: dict[Prices, str] = {
     ),
     "constant": (
         r"constant( \d{4})? prices|(?<!current )\d{4} prices(?! current)|stal\w+ cen|(prix|precios|precos|"
-        r"prezzi) co(n)?stant|faste? priser|chained"
+        r"prezzi) co(n)?stant|faste? priser|chained|(prices|precios|precos|prix|preisen) (of|de|von) \d{4}|"
+        r"prix chaines|encadenad|concatenat|preisbereinigt|[ck]onstanten? pr[ei]|preturi constante|cen\w* stal|"
+        r"real terms|постоянных цен|実質|不变价"
     ),
     "current": (
         r"current( basic)? prices|bezn\w+ cen|jeweiligen preis|prix courants|corrientes|correntes|prezzi correnti|"

@@ -41,7 +41,7 @@ _CODES = {
     "component": r"d29|d39|d29[-xm]d?39|p51c|k1|b1n|b[23][gn]|b2a3[gn]|b2[gn]\+?b3[gn]|otxs|cfc|[gn]ops|v00[23](00)?",
     "margins": r"ottm|intttm",
     "imports": r"p7([12]|s2[12]?|[bdu]\d)?|impo?|impother|f050(00)?|mcif|madj",
-    "household": r"p31?s1[45]|hfce|pfce|npishs?|cons(h|np)|f010(00)?",
+    "household": r"p31?s1[45]|hfce|pf?ce|npishs?|cons(h|np)|f010(00)?",
     "government": r"p3[12]?s13|ggfc|gfce|consg|f(06|07|10)c(00)?",
     "consumption": r"p3(s1)?",
     "gfcf": r"p51g?|p51g?\+p53|gfcf|f(02|06|07|10)[senri](00)?|f020",
@@ -65,7 +65,7 @@ _SUBSIDY = r"(subsid|subven|subsiid|dotac|contributi\b|tukipalk|tamogat|субс
 _LEVY = rf"({_TAX}|{_SUBSIDY})"
 _IMPORT = (
     r"(import(?!an)|einfuhr|invoer|dovoz|przywoz|tuonti|\buvoz|behozatal|ithalat|\bimpor\b|импорт|ввоз|輸入|移入|"
-    r"进口|流入|수입)"
+    r"进口|流入|수입|\binflows?)"
 )
 _FINAL = r"(final|finaal|\bend|letzte|konecn|konco|slutlig|slutt|loppu|vegso|конечн|最終|最终|최종)"
 _USE = (
@@ -81,7 +81,7 @@ _WORDS = (
     (
         "visitors",
         r"(?<!and )(?<!incl )(?<!including )(?<!et )non ?resident(?!ial)|(?<!y )no residentes|nao residentes|"
-        r"gebietsfremd|nerezident|nierezydent|tourist",
+        r"gebietsfremd|nerezident|nierezydent|tourist|visitors?",
     ),
     ("abroad", r"(purchases|resident\w*) .*(abroad|exterior|extranjero|estero|etranger|hors|ausland)|purchases abroad"),
     (
@@ -95,7 +95,7 @@ _WORDS = (
         r"(ingreso|revenu|rendimento|reddito) mi[xs]t|risultato .*gestione|ammortament|uberschuss|abschreibung|"
         r"overschot|afschrijving|overskott|overskud|driftsresultat|ylijaama|prebytok|prebytek|smiseny|nadwyzka|"
         r"amortyzac|прибыль|потребление основного|outside households|家計外|営業余剰|資本減耗|营业盈余|折旧|영업잉여|"
-        r"자본소모",
+        r"자본소모|(proprietors?( s)?|property( type)?) income|capital costs?|\btopi\b|mukodesi eredmeny",
     ),
     ("net_taxes", rf"{_LEVY}.*(produ\w+ (and|y|et|e) .*{_IMPORT}|goods and services|bienes y servicios)"),
     (
@@ -128,7 +128,7 @@ _WORDS = (
         "wages",
         r"compensation|^wages$|loner och kollektiva|^labou?r( income| costs?)?$|nahrady zamest|odmeny zamest|"
         r"arbeitnehmerentgelt|remunera|redditi da lavoro|beloning|aflønning|lønn?s?kostnad|palkansaajakorv|"
-        r"koszty zwiazane z zatrud|оплата труда|雇用者所得|劳动者报酬|피용자보수",
+        r"koszty zwiazane z zatrud|оплата труда|雇用者所得|劳动者报酬|피용자보수|munkavallaloi jov",
     ),
     (
         "salaries",
@@ -145,7 +145,7 @@ _WORDS = (
     (
         "exports",
         r"export\w*( of (goods|services|goods and services)| (to|intra|extra|eu|non eu)\b.*)?|esportazion|ausfuhr|"
-        r"uitvoer|vyvoz|wywoz|\bvienti|\bizvoz|kivitel|ihracat|ekspor|экспорт|вывоз|輸出|移出|出口|流出|수출",
+        r"uitvoer|vyvoz|wywoz|\bvienti|\bizvoz|kivitel|ihracat|ekspor|экспорт|вывоз|輸出|移出|出口|流出|수출|outflows?",
     ),
     (
         "gfcf",
@@ -175,7 +175,7 @@ _WORDS = (
     (
         "government",
         r"government|general go\w+|public (consumption|admin\w+)|collecti|colectiv|transfers in kind|"
-        r"administra\w+ publi|"
+        r"administra\w+ publi|consum\w* (pub+li|del? estado)|\b(govt?|federal)\b|state and local|"
         r"amministrazioni pubb|\b(apu|aapp)\b|gobierno|governo|staat|overheid|offentlig|julkis|\bvlad|"
         r"verejnej spravy|rzadow|kormanyzat|devlet|pemerintah|государствен|政府|정부",
     ),
@@ -223,6 +223,10 @@ _FILLER = re.compile(
     r"formation|capital|fixed|change|changes|acquisitions|disposals|taxes|subsidies|production|products|less|and|of|"
     r"by|on|at|in|the|s|basic|current|purchasers|producers|price|prices|fob|cif|celkem|hruba|brutto|brute|bruta|"
     r"bruto|tvorba|hrubeho|kapitalu|zmena|stavu|a|platy|instituci|instituce|ciste"
+)
+_ASSET = re.compile(
+    r"(other |(non )?residential )?(dwellings|buildings|structures|construction|machinery|intellectual property|"
+    r"(ict|transport) equipment)"
 )
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "đ": "d", "ı": "i"})
 # A heading and a name in one cell, as in "Value added: wages".
@@ -308,6 +312,11 @@ def role_of(names: Sequence[str], over: Sequence[str] = ()) -> str | None:
     if role is None and whole not in TOTALS | {None, "output"}:
         return whole
     return role or next(filter(None, (*coded, *own, None if over else whole)), None)
+
+
+def use_role(role: str | None, names: Sequence[str]) -> str | None:
+    """Of a line known to be a final use. There "Construction, government" is investment, and no sector."""
+    return "gfcf" if role in (None, "government") and any(_ASSET.match(words_of(name)) for name in names) else role
 
 
 def is_subsidy(names: Sequence[str]) -> bool:

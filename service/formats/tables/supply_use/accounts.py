@@ -14,7 +14,15 @@ from service.arrays import Array, array_record
 from service.formats.tables.assembly import as_imports, field_of
 from service.formats.tables.balance import agree, gap_between, signs_reaching, subtotals
 from service.formats.tables.blocks import Line
-from service.formats.tables.vocabulary import BUYERS, IMPORTED_INPUTS, INCOMES, TAXES_ON_INPUTS, TOTALS, is_subsidy
+from service.formats.tables.vocabulary import (
+    BUYERS,
+    IMPORTED_INPUTS,
+    INCOMES,
+    TAXES_ON_INPUTS,
+    TOTALS,
+    is_subsidy,
+    use_role,
+)
 
 VALUATION = frozenset({"margins", "net_taxes", "taxes", "duties"})
 SOURCES = VALUATION | {"imports", "adjustment"}
@@ -178,7 +186,7 @@ def product_side(made: Array, used: Array, given: Sequence[Entry], rounding: flo
 
 def _settled(entry: Entry, entries: Sequence[Entry], rounding: float) -> Entry:
     if not entry.is_supply:
-        return entry
+        return replace(entry, role=use_role(entry.role, entry.line.names))
     if entry.role == "adjustment":
         # A c.i.f./f.o.b. adjustment belongs to imports, unless the table shows that it is taken off exports too.
         exports = [each.vector for each in entries if each.role == "exports"]

@@ -22,6 +22,7 @@ from service.formats.tables.vocabulary import (
     TOTALS,
     loose_key,
     shape,
+    use_role,
 )
 
 _SETTLE = "Say what the lines are with `roles`, or choose the table with `sheet` or `range`."
@@ -216,11 +217,12 @@ def _kept_uses(place: str, side: Side, is_domestic: bool) -> _Kept:
     roles = {entry.role for entry in (*counted, *apart) if entry.vector.any()}
     # Consumption beside government's is households', and capital formation beside inventories is fixed.
     means = {"consumption": "household"} if "government" in roles and "household" not in roles else {}
-    means |= {"capital_formation": "gfcf"} if "inventories" in roles and "gfcf" not in roles else {}
+    means |= {"capital_formation": "gfcf"} if "inventories" in roles and all(e.role != "gfcf" for e in apart) else {}
     means |= {} if roles & {"net_taxes", "taxes"} else {"duties": "imports"}
     kept: _Kept = []
     for entry in counted:
         role, vector = means.get(entry.role or "", entry.role), side.signs[entry] * entry.vector + 0.0
+        role = use_role(role, entry.line.names)
         is_use = role != "imports" and side.signs[entry] > 0 and vector.sum() > 0.5 * np.abs(vector).sum()
         if role in (*LEVIES, "margins", "imports") and not is_use:
             kept.append((entry, role, 0.0 - vector))
@@ -275,6 +277,9 @@ def _require_output(accounts: Accounts) -> None:
         is_plain = all(entry.line.is_plain for entry in sold.counted)
         is_supply = output.role == "supply" and accounts.holds("exports")
         is_reached = sold.closes and is_plain and not (accounts.has_costs or stops or is_supply)
+        # A total that holds the row of imports may be output or supply.
+        imports = sum(entry.vector for entry in spent.signs if entry.role == "imports" and not spent.signs[entry])
+        is_twice &= not (np.any(imports) and gap_between(spent.total + imports, output.vector) < spent.gap)
         is_proven = output.role is not None and covers and (is_twice or is_reached)
     if not is_proven:
         raise _doubt("missing_output", grid.place, "has no line of output that balances it, or is cut short")
