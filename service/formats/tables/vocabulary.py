@@ -145,10 +145,12 @@ _WORDS = (
     (
         "exports",
         r"export\w*( of (goods|services|goods and services)| (to|intra|extra|eu|non eu)\b.*)?|esportazion|ausfuhr|"
-        r"uitvoer|vyvoz|wywoz|\bvienti|\bizvoz|kivitel|ihracat|ekspor|экспорт|вывоз|輸出|移出|出口|流出|수출|outflows?",
+        r"uitvoer|vyvoz|wywoz|\bvienti|\bizvoz|kivitel|ihracat|ekspor|экспорт|вывоз|輸出|移出|出口|流出|수출|outflows?|"
+        r"(foreign|external) demand",
     ),
     (
         "gfcf",
+        r"invest\w* .*capital stock|wohnbau|"
         r"fix(ed)? (capi|asset|invest)\w*|capital fi[xj][eo]?\b|\b(gfcf|fbcf|fbkf)\b|investimenti fissi|anlageinvest|"
         r"\banlagen|ausrustung|\bbauten|vaste activa|fasta brutto|faste? (brutto|real)|kiintean|fixniho|fixneho|"
         r"srodki trwale|alloeszkoz|sabit sermaye|modal tetap|основного капитала|固定資本形成|固定资本形成|"
@@ -166,22 +168,25 @@ _WORDS = (
         r"capital formation|forma\w+ bruta? de capital|formation .*capital|bruttoinvest|investimenti lordi|akumulac|"
         r"hrubeho kapitalu|накопление|資本形成|资本形成",
     ),
-    ("gfcf", r"investments?|investering|investition|investissement|inversion|investimento"),
+    ("gfcf", r"investments?|investering|investition|investissement|inversion|investiment[oi]"),
     (
         "household",
         r"non ?profits?( (institutions|organi[sz]ations))?( serving households)?|\b(npis?h?s?|nipsh|isfls[hfm]|isblsm|"
-        r"ipsfl|isp|hio)\b|lucr[oa]|sociali private|erwerbszweck|organisationen|nezisko|niekomerc|некоммерческ|非営利",
+        r"ipsfl|isp|hio)\b|lucr[oa]|sociali private|erwerbszweck|organisationen|nezisko|niekomerc|некоммерческ|非営利|"
+        r"non ?government",
     ),
     (
         "government",
         r"government|general go\w+|public (consumption|admin\w+)|collecti|colectiv|transfers in kind|"
-        r"administra\w+ publi|consum\w* (pub+li|del? estado)|\b(govt?|federal)\b|state and local|"
+        r"administra\w+ publi|cons[ou]m\w* (pub+li|del? estado|collettiv)|^public$|offentlich|"
+        r"\b(govt?|federal)\b|state and local|"
         r"amministrazioni pubb|\b(apu|aapp)\b|gobierno|governo|staat|overheid|offentlig|julkis|\bvlad|"
         r"verejnej spravy|rzadow|kormanyzat|devlet|pemerintah|государствен|政府|정부",
     ),
     (
         "household",
-        r"households?|^(private|personal)$|(private?|personal)\w* .{0,6}[ck]onsum|consum\w* .{0,14}priva|menages|"
+        r"privater verbrauch|consommation privee|menages|"
+        r"households?|^(private|personal|rural|urban)$|(private?|personal)\w* .{0,6}[ck]onsum|consum\w* .{0,14}priva|"
         r"hogares|familias|famiglie|haushalt|huishoud|hushall|husholdning|kotitalou|domacnost|gospodarstw\w* domow|"
         r"gospodari|populatiei|haztartas|hanehalk|rumah tangga|домашних|民間消費|家計消費|居民|민간소비",
     ),
@@ -226,7 +231,7 @@ _FILLER = re.compile(
 )
 _ASSET = re.compile(
     r"(other |(non )?residential )?(dwellings|buildings|structures|construction|machinery|intellectual property|"
-    r"(ict|transport) equipment)"
+    r"(ict|transport) equipment|fahrzeuge)"
 )
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "đ": "d", "ı": "i"})
 # A heading and a name in one cell, as in "Value added: wages".
@@ -316,7 +321,8 @@ def role_of(names: Sequence[str], over: Sequence[str] = ()) -> str | None:
 
 def use_role(role: str | None, names: Sequence[str]) -> str | None:
     """Of a line known to be a final use. There "Construction, government" is investment, and no sector."""
-    return "gfcf" if role in (None, "government") and any(_ASSET.match(words_of(name)) for name in names) else role
+    assets = [word_role(name) for name in names if _ASSET.match(words_of(name))]
+    return "gfcf" if assets and (role in (None, "government") or "household" in assets) else role
 
 
 def is_subsidy(names: Sequence[str]) -> bool:

@@ -5,6 +5,7 @@ import pytest
 
 from service.errors import InputError
 from service.formats.tables.clues import prices_in, years_in
+from service.formats.tables.vocabulary import role_of
 from tests.support.files import read, workbook
 
 FLOWS = {"A": [10, 20, 5], "B": [30, 40, 15], "C": [7, 11, 23]}
@@ -25,6 +26,8 @@ def table_of(columns, rows):
         ("Government", "Exports", "Construction, business", "Construction, government", "Imports"),
         ("Consumo público", "Exportaciones", "Dwellings", "Transport equipment", "Importaciones"),
         ("State and local govt", "Outflow", "Private investment", "Government capital formation", "Inflow"),
+        ("Öffentlicher Konsum", "Exporte", "Wohnbauten", "Fahrzeuge", "Importe"),
+        ("Public", "Foreign demand", "Dwellings, households", "Investment in capital stock", "Imports"),
     ],
 )
 def test_final_uses_keep_their_kind(names):
@@ -48,3 +51,8 @@ def test_a_total_that_may_be_supply_is_not_taken_for_output():
 )
 def test_a_title_in_volumes(title):
     assert (prices_in([title]), years_in(title)) == ("constant", {2019})
+
+
+@pytest.mark.parametrize("name", ["Non-government consumption", "Privater Verbrauch", "Consommation privée"])
+def test_private_consumption(name):
+    assert role_of([name]) == "household"
