@@ -1,6 +1,7 @@
 """What titles and the names of sheets and files say about a table: its year, unit, prices and kind."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import PurePosixPath
 from typing import cast, get_args
@@ -59,7 +60,7 @@ _PRICES: dict[Prices, str] = {
         r"constant( \d{4})? prices|(?<!current )\d{4} prices(?! current)|stal\w+ cen|(prix|precios|precos|"
         r"prezzi) co(n)?stant|faste? priser|chained|(prices|precios|precos|prix|preisen) (of|de|von) \d{4}|"
         r"prix chaines|encadenad|concatenat|preisbereinigt|[ck]onstanten? pr[ei]|preturi constante|cen\w* stal|"
-        r"real terms|постоянных цен|実質|不变价"
+        r"real terms|постоянных цен|実質|不变价|불변|실질"
     ),
     "current": (
         r"current( basic)? prices|bezn\w+ cen|jeweiligen preis|prix courants|corrientes|correntes|prezzi correnti|"
@@ -179,7 +180,8 @@ def standard_unit(unit: str) -> str:
 def prices_in(*clues: Sequence[str]) -> Prices | None:
     """By the first group of texts that tells."""
     for texts in clues:
-        words = " ; ".join(map(words_of, texts))
+        # Folding takes Hangul syllables apart.
+        words = unicodedata.normalize("NFC", " ; ".join(map(words_of, texts)))
         if prices := next((prices for prices, pattern in _PRICES.items() if re.search(pattern, words)), None):
             return prices
     return None

@@ -46,8 +46,44 @@ def test_a_total_that_may_be_supply_is_not_taken_for_output():
     assert refusal.value.code == "missing_output"
 
 
+def test_incomes_named_after_their_earners_are_not_dropped():
+    sheet = [
+        ["2019"],
+        ["", "A", "B", "Households", "Government", "Exports", "Total"],
+        ["A", 10, 20, 40, 10, 20, 100],
+        ["B", 30, 40, 80, 20, 30, 200],
+        ["Households", 40, 90, 0, 0, 0, 130],
+        ["Government", 5, 20, 0, 0, 0, 25],
+        ["Imports", 15, 30, 0, 0, 0, 45],
+        ["Total", 100, 200, 120, 30, 50, 500],
+    ]
+    files = {"table.xlsx": workbook({"Table": sheet})}
+    with pytest.raises(InputError, match="`roles`"):
+        read(files)
+    dataset, _ = read(files, roles=("output=row 8", "value_added_part=row 5", "value_added_part=row 6"))
+    np.testing.assert_allclose(dataset.tables[0].value_added, [45, 110])
+
+
+def test_households_that_earn_the_economys_income_are_no_sector():
+    sheet = [
+        ["2019"],
+        ["", "A", "B", "Households", "Government", "Output"],
+        ["A", 10, 20, 55, 15, 100],
+        ["B", 30, 40, 100, 30, 200],
+        ["Households", 50, 115, 0, 5, 170],
+        ["Government", 10, 25, 15, 0, 50],
+        ["Output", 100, 200, 170, 50, 520],
+    ]
+    files = {"table.xlsx": workbook({"Table": sheet})}
+    with pytest.raises(InputError, match="`roles`"):
+        read(files)
+    roles = ("value_added_part=row 5", "value_added_part=row 6", "household=column D", "government=column E")
+    np.testing.assert_allclose(read(files, roles=roles)[0].tables[0].value_added, [60, 140])
+
+
 @pytest.mark.parametrize(
-    "title", ["2019 a precios de 2015", "2019 (chained 2017 dollars)", "2019 preisbereinigt, ÖCPA 2015"]
+    "title",
+    ["2019 a precios de 2015", "2019 (chained 2017 dollars)", "2019 preisbereinigt, ÖCPA 2015", "2019 불변가격"],
 )
 def test_a_title_in_volumes(title):
     assert (prices_in([title]), years_in(title)) == ("constant", {2019})

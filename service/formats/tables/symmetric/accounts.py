@@ -21,6 +21,7 @@ from service.formats.tables.vocabulary import (
     TAXES_ON_INPUTS,
     TOTALS,
     loose_key,
+    plain_role,
     shape,
     use_role,
 )
@@ -314,6 +315,14 @@ def _require_certainty(accounts: Accounts) -> None:
         if vague and not side.closes and not is_aside and (is_there or len(vague) > 2):
             fault = f"has flows and {what} that miss output by {side.gap:.1%}, so {_titles(vague)} may be misread"
             raise _doubt(f"doubtful_{what.replace(' ', '_')}", accounts.grid.place, fault)
+    # A textbook names incomes after those who get them.
+    paid = [e for e in accounts.entries if e.is_row and e.role in ("household", "government") and e.vector.any()]
+    if not accounts.has_costs and (paid := [entry for entry in paid if entry not in sold.counted]):
+        raise _doubt("doubtful_value_added", accounts.grid.place, f"has no value added, unless it is {_titles(paid)}")
+    grid = accounts.grid
+    for line, sales in zip(grid.sellers, grid.flows.sum(axis=1), strict=True):
+        if not accounts.has_costs and plain_role(line.name) == "household" and sales > 0.2 * grid.flows.sum():
+            raise _doubt("doubtful_value_added", grid.place, f"has no value added, unless it is row {line.name!r:.60}")
     unknown = [entry for entry in spent.counted if entry.role is None]
     if accounts.lacks_imports and spent.closes and sum(e.vector.sum() for e in unknown) > 0.01 * output.vector.sum():
         raise _doubt("doubtful_value_added", accounts.grid.place, f"has no imports, unless they are {_titles(unknown)}")
