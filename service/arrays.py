@@ -36,6 +36,11 @@ def first_least(values: Array, margin: float) -> int:
     return int((values <= np.fmin.reduce(values) + margin).argmax())
 
 
+def with_nulls(values: Array) -> list[float | None]:
+    """A vector as a list, with None for NaN."""
+    return [None if np.isnan(value) else value for value in values.tolist()]
+
+
 def _brief(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return f"<{'×'.join(map(str, value.shape))}>"

@@ -25,6 +25,7 @@ from service.projection.assumptions.known import Allocation
 from service.projection.shares import USUAL_ELASTICITY, Path, ShareHistory, moved, relative_change, step_size
 
 Intervals = dict[str, dict[str, Array]]
+SIDES = ("lower", "upper")
 
 # A sector's own yearly variance is mixed with this many years of a typical sector's.
 _PRIOR_YEARS, _TYPICAL_GVA_SHOCK, _TYPICAL_OUTPUT_SHOCK = 4, 0.077, 0.035

@@ -9,7 +9,7 @@ import numpy as np
 from api_schemas.figures import Shape, shape_of
 from api_schemas.projections import ProjectedYear
 from service.analysis.impact import percent_of
-from service.arrays import Array, beyond_rounding
+from service.arrays import Array, beyond_rounding, with_nulls
 from service.errors import InputError, Notice, listing
 from service.formats.exports.nesting import leaves
 from service.jobs.projections.stored import StoredProjection
@@ -38,7 +38,7 @@ def _compared(values: Array, first: Array | None, *, is_rate: bool) -> dict[str,
     difference = beyond_rounding(values - first, np.abs(values))
     percent = np.full_like(values, np.nan) if is_rate else percent_of(difference, np.nan_to_num(first))
     parts = {"value": values, "difference": difference, "percent": percent}
-    plain = {name: [None if np.isnan(value) else value for value in part.tolist()] for name, part in parts.items()}
+    plain = {name: with_nulls(part) for name, part in parts.items()}
     return {name: part[:-1] for name, part in plain.items()} | {"total": {name: p[-1] for name, p in plain.items()}}
 
 

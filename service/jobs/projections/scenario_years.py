@@ -9,12 +9,11 @@ from service.analysis.volumes.growth import contributions, growth_rates, volumes
 from service.arrays import Array, beyond_rounding, ratio
 from service.jobs.projections.years import table_entry
 from service.projection.final_uses import SIGNS
+from service.projection.intervals import SIDES
 from service.projection.scenario import Response, at_baseline_prices, moved_bounds
 from service.projection.structure import structure
 
 Entry = dict[str, Any]
-
-_SIDES = ("lower", "upper")
 
 
 def changed_year(baseline: Entry, coefficients: Array, response: Response, members: Array | None) -> Entry:
@@ -46,10 +45,10 @@ def _intervals(intervals: Mapping[str, Any], before: Entry, after: Entry, *, own
         elif name == "satellites" and not own_names:
             moved[name] = _intervals(bounds, before[name], after[name], own_names=True)
         else:
-            ends = moved_bounds(np.array([bounds[side] for side in _SIDES]), np.array(before[name]), after[name])
+            ends = moved_bounds(np.array([bounds[side] for side in SIDES]), np.array(before[name]), after[name])
             if name.endswith("_share") and not own_names:
                 ends = np.minimum(ends, np.maximum(after[name], 1))
-            moved[name] = dict(zip(_SIDES, ends, strict=True))
+            moved[name] = dict(zip(SIDES, ends, strict=True))
     return moved
 
 

@@ -9,20 +9,16 @@ import numpy as np
 from api_schemas.figures import Shape, shape_of
 from api_schemas.projections import ProjectedYear
 from service.analysis.volumes.growth import growth_rates, volumes_from
-from service.arrays import Array, array_record, ratio
+from service.arrays import Array, array_record, ratio, with_nulls
 from service.economy.aggregation import Merger, fitting_schemes, merger
 from service.economy.tables import SATELLITE, Sector
 from service.errors import InputError, listing
+from service.projection.intervals import SIDES
 from service.projection.structure import GROUPS, group_members
 from service.projection.summing import summed_band, summed_coefficients, summed_levels
 
 _YEAR = shape_of(ProjectedYear)
 _ADDITIVE = ("share", "money", "own")
-_SIDES = ("lower", "upper")
-
-
-def _with_nulls(values: Array) -> list[float | None]:
-    return [None if np.isnan(value) else value for value in values.tolist()]
 
 
 def refuse_scheme(scheme: str | None, kind: str) -> None:
@@ -84,7 +80,7 @@ class Summing:
         derived = {
             "row_sums": coefficients.sum(axis=1).tolist(),
             "column_sums": coefficients.sum(axis=0).tolist(),
-            "gva_to_output": _with_nulls(relative),
+            "gva_to_output": with_nulls(relative),
             "groups": self._groups(entry),
             "intervals": {measure: self._interval(entry, measure, matrices) for measure in entry["intervals"]},
         } | self._growth(entry, matrices)
@@ -110,7 +106,7 @@ class Summing:
         amounts = {"gva_growth": entry["gva"]}
         if entry["real_growth_contribution"]:
             amounts["real_gva_growth"] = volumes_from(previous, np.array(entry["real_growth_contribution"]))
-        return {name: _with_nulls(growth_rates(members @ previous, members @ now)) for name, now in amounts.items()}
+        return {name: with_nulls(growth_rates(members @ previous, members @ now)) for name, now in amounts.items()}
 
     def _interval(self, entry: Mapping[str, Any], measure: str, matrices: Mapping[str, Array]) -> dict[str, Any] | None:
         if (stored := entry["intervals"][measure]) is None:
@@ -119,14 +115,14 @@ class Summing:
 
         def of_levels(name: str, levels: list[float], lower: list[float]) -> dict[str, Any]:
             ends = summed_levels(np.array(levels), np.array(lower), matrices[f"common/{name}"], members, known)
-            return dict(zip(_SIDES, ends.tolist(), strict=True))
+            return dict(zip(SIDES, ends.tolist(), strict=True))
 
         if measure == "satellites":
             return {n: of_levels(f"satellites/{n}", entry[measure][n], band["lower"]) for n, band in stored.items()}
         if _YEAR.part(measure).unit != "share":
             return of_levels(measure, entry[measure], stored["lower"])
-        ends = summed_band(np.array(entry[measure]), np.array([stored[side] for side in _SIDES]), members, known)
-        return dict(zip(_SIDES, ends.tolist(), strict=True))
+        ends = summed_band(np.array(entry[measure]), np.array([stored[side] for side in SIDES]), members, known)
+        return dict(zip(SIDES, ends.tolist(), strict=True))
 
     def _groups(self, entry: Mapping[str, Any]) -> dict[str, dict[str, float]] | None:
         if (groups := group_members(self.merger.sectors)) is None:

@@ -9,12 +9,14 @@ which `benchmarks/fit_outcomes.py` writes. All satellites share one set, since a
 """
 
 import json
+from dataclasses import replace
 from pathlib import Path as File
 from typing import Self
 
 import numpy as np
 
 from service.arrays import Array, array_record, ratio
+from service.economy.tables import Dataset, Table
 from service.projection.shares import (
     LARGEST_MOVE,
     Path,
@@ -41,6 +43,11 @@ def _elasticity(path: Path, cause: Path, size: Array) -> Array:
     pooled = (size @ together + _USUAL_ELASTICITY * prior) / (size @ alone + prior)
     weight = _PRIOR_YEARS * cause.variance + 1e-8
     return np.asarray(np.clip((together + pooled * weight) / (alone + weight), 0, 1.5))
+
+
+def history_of(tables: tuple[Table, ...], dataset: Dataset, whole: ShareHistory) -> ShareHistory:
+    """The history of those of the dataset's `tables` that have a measure. `whole` is that of them all."""
+    return whole if len(tables) == len(dataset.tables) else ShareHistory.of(replace(dataset, tables=tables))
 
 
 def shares_and_path(amounts: Array, history: ShareHistory) -> tuple[Array, Path]:

@@ -20,7 +20,7 @@ from service.projection.assumptions.conditions import Conditions
 from service.projection.assumptions.known import Allocation
 from service.projection.intervals import Intervals, band, half_width, quantile
 from service.projection.method import Options
-from service.projection.outcomes.following import Follower
+from service.projection.outcomes.following import Follower, history_of
 from service.projection.outcomes.growth import observed_volumes, volumes
 from service.projection.outcomes.satellites import GROWTH_ELASTICITY, USUAL_REAL_GROWTH, Satellite
 from service.projection.shares import ShareHistory, step_size
@@ -44,10 +44,8 @@ class OutcomeModels:
         if getattr(self.last, field) is None:
             return None
         tables = tuple(table for table in self.dataset.tables if getattr(table, field) is not None)
-        whole = len(tables) == len(self.dataset.tables)
-        history = self._history if whole else ShareHistory.of(Dataset("", None, self.dataset.sectors, tables))
         amounts = observed_volumes(tables)[0] if kind == "volume" else np.array([table.wages for table in tables])
-        return Follower.fit(kind, amounts, history, self._ahead)
+        return Follower.fit(kind, amounts, history_of(tables, self.dataset, self._history), self._ahead)
 
 
 class Outcomes:

@@ -9,7 +9,6 @@ and later years go on from there. `following` gives the sectors' shares.
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from service.economy.tables import Dataset
 from service.errors import Notice
 from service.projection.assumptions.path import MacroPath
 from service.projection.intervals import error_growth, yearly_variance
-from service.projection.outcomes.following import Follower
+from service.projection.outcomes.following import Follower, history_of
 from service.projection.outcomes.growth import observed_volumes
 from service.projection.shares import Path, ShareHistory, trend_years
 
@@ -37,8 +36,7 @@ class Satellite:
 
     def __init__(self, name: str, dataset: Dataset, history: ShareHistory, years: Sequence[int]) -> None:
         tables = tuple(table for table in dataset.tables if name in table.satellites)
-        if len(tables) < len(dataset.tables):
-            history = ShareHistory.of(replace(dataset, tables=tables))
+        history = history_of(tables, dataset, history)
         amounts, gaps = np.array([table.satellites[name] for table in tables]), history.gva.gaps
         self.name, self.last_year, self._last = name, tables[-1].year, amounts[-1]
         self._years, self._ahead = years, np.subtract(years, float(self.last_year))

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Collection, Sequence
 
+from service.economy import tables
 from service.economy.tables import SATELLITE
 from service.formats.files.sheets import folded
 from service.formats.panels.assumptions.measures import said_by
 
 ANCHORS = ("gva", "gdp")
-TOTALS = (*ANCHORS, "household", "government", "gfcf", "inventories", "exports", "imports", "net_taxes")
+TOTALS = (*ANCHORS, *tables.TOTALS)
 FIELDS = (*TOTALS, "inflation")
 CONSUMER_PRICES, UNCERTAINTY = "consumer prices", "uncertainty"
 
